@@ -1,0 +1,1 @@
+"""The equation: expressions, Lévy measures, clocks and the registry of models."""

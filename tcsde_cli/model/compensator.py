@@ -1,0 +1,125 @@
+"""∫ h(E, x, z) ν(dz) as an expression in E and x.
+
+h is split into terms a(E, x)·b. Where b is a polynomial in z the integral is a sum of moments;
+where it is any other function of z alone, one adaptive quadrature gives it; and where z cannot be
+parted from the state, a Gauss rule is written into the expression and evaluated at every step.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import sympy
+from sympy import Expr
+
+from tcsde_cli.arrays import Floats
+from tcsde_cli.errors import SpecError
+from tcsde_cli.model.expressions import constant
+from tcsde_cli.model.levy import Continuous, Levy, Points
+from tcsde_cli.model.printing import numpy_function
+from tcsde_cli.model.quadrature import Rule, adaptive, dense_rule, gauss_rule
+from tcsde_cli.model.symbols import MARK, TIME, vector
+
+_MOST_TERMS = 64
+_HIGHEST_MOMENT = 12
+_NODE_COUNTS = (16, 32, 64, 128)
+_RULE_TOLERANCE = 1e-9
+
+
+@dataclass(frozen=True)
+class Integral:
+    value: Expr
+    entangled: Expr  # the part of the integrand that needs a Gauss rule at every step, or 0
+    ruled: Expr  # what that rule makes of it
+
+    def rule_error(self, levy: Levy, points: Floats) -> Floats:
+        """Per column (E, x) of `points`: the Gauss rule's error, and ∫|integrand| dν."""
+        assert isinstance(levy, Continuous)
+        arguments = (TIME, *vector("x", len(points) - 1))
+        nodes, weights = dense_rule(levy)
+        values = numpy_function((MARK, *arguments), self.entangled)(nodes, *points[:, :, None])
+        ruled = numpy_function(arguments, self.ruled)(*points)
+        with np.errstate(all="ignore"):
+            terms = values * weights
+            return np.array([np.abs(terms.sum(axis=1) - ruled), np.abs(terms).sum(axis=1)])
+
+
+def integrate(integrand: Expr, levy: Levy, probes: Floats, nodes: int | None = None) -> Integral:
+    """Integrate over z. Unless `nodes` is given, a Gauss rule grows until it suits `probes`."""
+    value = entangled = sympy.S.Zero
+    for factor, part in separate(integrand):
+        if part.free_symbols <= {MARK}:
+            value += factor * constant(integrate_marks(part, levy))
+        else:
+            entangled += factor * part
+    if entangled == 0:
+        return Integral(value, entangled, entangled)
+    if isinstance(levy, Points):
+        return Integral(value + _apply(levy.atoms(), entangled), sympy.S.Zero, sympy.S.Zero)
+    assert isinstance(levy, Continuous)
+    for count in (nodes,) if nodes else _NODE_COUNTS:
+        ruled = _apply(gauss_rule(levy, count), entangled)
+        integral = Integral(value + ruled, entangled, ruled)
+        error, size = integral.rule_error(levy, probes)
+        if not np.any(error > _RULE_TOLERANCE * size):
+            break
+    return integral
+
+
+def integrate_marks(function: Expr, levy: Levy) -> float:
+    """∫ function(z) ν(dz)."""
+    if _degree(function) <= _HIGHEST_MOMENT:
+        terms = sympy.Poly(function, MARK).terms()
+        try:
+            return math.fsum(float(factor) * levy.moment(power) for (power,), factor in terms)
+        except OverflowError:
+            raise SpecError("its integral against the Lévy measure overflows") from None
+    compiled = numpy_function([MARK], function)
+    if isinstance(levy, Points):
+        values, masses = levy.atoms()
+        return float(np.sum(masses * compiled(values)))
+    assert isinstance(levy, Continuous)
+    return adaptive(levy, compiled)
+
+
+def separate(value: Expr) -> list[tuple[Expr, Expr]]:
+    """Pairs (a, b) with value = Σ a·b and no z in a, and as little else in b as can be."""
+    one = sympy.S.One
+    if not value.has(MARK):
+        return [(value, one)]
+    if value.free_symbols == {MARK}:
+        return [(one, value)]
+    if value.is_Add:
+        return [pair for term in value.args for pair in separate(term)]
+    factors: Sequence[Expr]
+    if value.is_Mul:
+        factors = value.args
+    elif value.is_Pow and value.exp.is_Integer and 0 < value.exp <= _HIGHEST_MOMENT:
+        factors = [value.base] * int(value.exp)
+    else:
+        return [(one, value)]
+    pairs = [(one, one)]
+    for factor in factors:
+        more = separate(factor)
+        pairs = [(a * c, b * d) for a, b in pairs for c, d in more]
+        if len(pairs) > _MOST_TERMS:
+            return [(one, value)]
+    return pairs
+
+
+def _degree(value: Expr) -> float:
+    """The degree in z, without expanding; infinite for what is no polynomial."""
+    if not value.has(MARK):
+        return 0
+    if value.is_Add or value.is_Mul:
+        degrees = [_degree(part) for part in value.args]
+        return max(degrees) if value.is_Add else sum(degrees)
+    if value.is_Pow and value.exp.is_Integer and value.exp > 0:
+        return int(value.exp) * _degree(value.base)
+    return 1 if value == MARK else math.inf
+
+
+def _apply(rule: Rule, integrand: Expr) -> Expr:
+    terms = zip(rule[0].tolist(), rule[1].tolist(), strict=True)
+    return sympy.Add(*(weight * integrand.xreplace({MARK: sympy.Float(z)}) for z, weight in terms))

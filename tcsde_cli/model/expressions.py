@@ -1,0 +1,187 @@
+"""The expression language: a user's text to SymPy, without ever running it.
+
+The text is cut into tokens, and every name and number is replaced by a placeholder. Python's
+parser sees only placeholders and operators, and a whitelist turns its tree into SymPy.
+"""
+
+import ast
+import math
+import operator
+import re
+from collections.abc import Callable, Mapping
+from fractions import Fraction
+from typing import Any
+
+import sympy
+from sympy import Expr
+
+from tcsde_cli.errors import SpecError, excerpt, unknown
+from tcsde_cli.model.functions import FUNCTIONS, Function, step
+
+CONSTANTS = {"pi": sympy.Float(math.pi), "e": sympy.Float(math.e)}
+NAME = r"[^\W\d]\w*"
+
+# SymPy raises exact numbers to exact powers however long that takes, so long ones become floats:
+# early beside a symbol, late in a plain number, where a step or a seed must stay exact.
+_EXACT_BITS_BESIDE_SYMBOL = 12
+_EXACT_BITS_ALONE = 1100
+
+_TOKEN = re.compile(
+    r"\s*(?:(?P<number>(?:[0-9]+(?:_[0-9]+)*\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)"
+    rf"|(?P<name>{NAME})|(?P<operator>\*\*|[<>]=?|[-+*/^(),]))"
+)
+_BINARY: dict[type, Callable[[Expr, Expr], Expr]] = {
+    ast.Add: operator.add,
+    ast.Sub: operator.sub,
+    ast.Mult: operator.mul,
+    ast.Div: operator.truediv,
+    ast.Pow: lambda base, exponent: _power(base, exponent),
+    ast.Gt: lambda left, right: step(left - right),
+    ast.Lt: lambda left, right: step(right - left),
+    ast.GtE: lambda left, right: 1 - step(right - left),
+    ast.LtE: lambda left, right: 1 - step(left - right),
+}
+
+
+def parse_expression(
+    text: str, names: Mapping[str, Expr], functions: Mapping[str, Function] | None = None
+) -> Expr:
+    """Read `text`, in which `names` and `functions` may appear beside the built-in ones."""
+    source, words = _placeholders(text)
+    builder = _Builder(words, {**CONSTANTS, **names}, {**FUNCTIONS, **(functions or {})})
+    try:
+        return builder.build(ast.parse(source, mode="eval").body)
+    except SyntaxError:
+        raise SpecError(
+            f"cannot read {excerpt(text)}: look for a missing operator or bracket, "
+            "and write it like 2*x + sin(E)"
+        ) from None
+    except (RecursionError, MemoryError):
+        raise SpecError(f"{excerpt(text)} is nested too deeply; simplify it") from None
+
+
+def parse_number(text: str) -> Fraction:
+    """Read a constant such as 0.1, 2^-8 or 1/256, exactly where it is rational."""
+    value = parse_expression(text, {})
+    return Fraction(value.p, value.q) if value.is_Rational else Fraction(float(value))
+
+
+def constant(value: Fraction | float) -> Expr:
+    """A number as it enters an expression."""
+    if not math.isfinite(value):
+        raise SpecError("a constant is not a finite real number")
+    return _tidy(sympy.Rational(value), _EXACT_BITS_BESIDE_SYMBOL)
+
+
+def _placeholders(text: str) -> tuple[str, list[str]]:
+    """Python source for `text`, in which `_3` stands for the word of index 3."""
+    parts, words, position = [], list[str](), 0
+    text = text.strip()
+    while position < len(text):
+        token = _TOKEN.match(text, position)
+        if token is None:
+            raise SpecError(
+                f"cannot read {excerpt(text[position:].strip())} in {excerpt(text)}; "
+                "use numbers, names, functions, brackets and + - * / ^ < >"
+            )
+        position = token.end()
+        if token["operator"]:
+            parts.append(token["operator"].replace("^", "**"))
+        else:
+            parts.append(f"_{len(words)}")
+            words.append(token["number"] or token["name"])
+    return " ".join(parts), words
+
+
+class _Builder:
+    def __init__(
+        self, words: list[str], names: Mapping[str, Expr], functions: Mapping[str, Function]
+    ) -> None:
+        self.words, self.names, self.functions = words, names, functions
+
+    def build(self, node: ast.expr) -> Expr:
+        match node:
+            case ast.Name(id=placeholder):
+                return self._word(self.words[int(placeholder[1:])])
+            case ast.UnaryOp(op=ast.USub(), operand=operand):
+                return -self.build(operand)
+            case ast.UnaryOp(op=ast.UAdd(), operand=operand):
+                return self.build(operand)
+            case ast.BinOp(left, op, right) if type(op) in _BINARY:
+                return self._apply(_BINARY[type(op)], [left, right])
+            case ast.Compare(left, [comparison], [right]):
+                return self._apply(_BINARY[type(comparison)], [left, right])
+            case ast.Call(ast.Name(id=placeholder), arguments, []):
+                name = self.words[int(placeholder[1:])]
+                return self._apply(self._function(name, len(arguments)), arguments)
+        raise SyntaxError
+
+    def _word(self, word: str) -> Expr:
+        if word[0] in "0123456789.":
+            return _literal(word)
+        if word in self.names:
+            return self.names[word]
+        if word == "t":
+            raise SpecError("'t' is kept for physical time; time in a coefficient is 'E'")
+        if word in self.functions:
+            raise SpecError(f"'{word}' is a function; write {word}(...)")
+        raise SpecError(unknown("name", word, self.names))
+
+    def _function(self, name: str, count: int) -> Callable[..., Expr]:
+        if name not in self.functions:
+            if name in self.names:
+                raise SpecError(f"'{name}' is not a function; for a product write {name}*(...)")
+            raise SpecError(unknown("function", name, self.functions))
+        arity, function = self.functions[name]
+        if count != arity and (arity is not None or count < 2):
+            raise SpecError(f"{name}() takes {arity or 'two or more'} argument(s), not {count}")
+        return function
+
+    def _apply(self, function: Callable[..., Any], nodes: list[ast.expr]) -> Expr:
+        arguments = [self.build(node) for node in nodes]
+        if all(argument.is_Number for argument in arguments):
+            bits = _EXACT_BITS_ALONE
+        else:
+            bits = _EXACT_BITS_BESIDE_SYMBOL
+            arguments = [_tidy(argument, bits) for argument in arguments]
+        try:
+            return _tidy(function(*arguments), bits)
+        except ZeroDivisionError:
+            raise SpecError("the expression divides by zero") from None
+
+
+def _literal(word: str) -> Expr:
+    mantissa, _, exponent = word.lower().partition("e")
+    if len(word) > 400 or abs(int(exponent or 0)) > 400:
+        raise SpecError(f"{excerpt(word)} is outside the range of a float64")
+    exact = Fraction(mantissa) * Fraction(10) ** int(exponent or 0)
+    return _tidy(sympy.Rational(exact), _EXACT_BITS_ALONE)
+
+
+def _bits(number: sympy.Rational) -> int:
+    return max(int(number.p).bit_length(), int(number.q).bit_length())
+
+
+def _power(base: Expr, exponent: Expr) -> Expr:
+    if base.is_Number and exponent.is_Number:
+        exact = base.is_Rational and exponent.is_Integer
+        if not exact or _bits(base) * abs(exponent) > 4 * _EXACT_BITS_ALONE:
+            base, exponent = sympy.Float(base, 17), sympy.Float(exponent, 17)
+    return base**exponent
+
+
+def _tidy(value: Expr, bits: int) -> Expr:
+    """Check that every constant is a real float64, and keep only short fractions exact."""
+    if value.has(sympy.zoo, sympy.nan, sympy.oo, -sympy.oo):
+        raise SpecError("the expression divides by zero or has an infinite constant")
+    if value.is_number and not value.is_Number:
+        value = value.evalf(17)
+    if value.has(sympy.I):
+        raise SpecError("a constant is not a real number")
+    floats = {}
+    for number in value.atoms(sympy.Number):
+        if math.isinf(float(number)) or (float(number) == 0 and not number.is_zero):
+            raise SpecError("a number is outside the range of a float64 (1e-308 to 1e308)")
+        if number.is_Rational and _bits(number) > bits:
+            floats[number] = sympy.Float(float(number))
+    return value.xreplace(floats)

@@ -1,0 +1,70 @@
+"""The functions of the expression language, as SymPy objects and on numpy arrays.
+
+The non-smooth ones are our own classes. SymPy's `Abs`, `Min` and `sign` differentiate into real
+parts and Dirac deltas, which no engine can evaluate.
+"""
+
+from collections.abc import Callable
+from functools import reduce
+from typing import Any
+
+import numpy as np
+import sympy
+from sympy import Expr
+
+
+class Kink(sympy.Function):
+    """A function that is not smooth, so a constant derivative does not prove it affine."""
+
+    @classmethod
+    def eval(cls, *args: Expr) -> Expr | None:
+        if all(arg.is_Number for arg in args):
+            return sympy.Rational(float(NUMPY[cls.__name__](*map(float, args))))
+        return None
+
+
+class step(Kink):
+    """1 where the argument is positive, else 0."""
+
+    def fdiff(self, argindex: int = 1) -> Expr:
+        return sympy.S.Zero
+
+
+class absolute(Kink):
+    def fdiff(self, argindex: int = 1) -> Expr:
+        return _sign(self.args[0])
+
+
+class maximum(Kink):
+    def fdiff(self, argindex: int = 1) -> Expr:
+        first_wins = step(self.args[0] - self.args[1])
+        return first_wins if argindex == 1 else 1 - first_wins
+
+
+class minimum(Kink):
+    def fdiff(self, argindex: int = 1) -> Expr:
+        first_wins = step(self.args[1] - self.args[0])
+        return first_wins if argindex == 1 else 1 - first_wins
+
+
+def _sign(value: Expr) -> Expr:
+    return step(value) - step(-value)
+
+
+SMOOTH = ("sin", "cos", "tan", "exp", "log", "sqrt", "sinh", "cosh", "tanh", "asin", "acos", "atan")
+
+# What users may call: name -> (number of arguments, or None for two and more; constructor).
+Function = tuple[int | None, Callable[..., Expr]]
+FUNCTIONS: dict[str, Function] = {
+    **{name: (1, getattr(sympy, name)) for name in SMOOTH},
+    "abs": (1, absolute),
+    "sign": (1, _sign),
+    "min": (None, lambda *args: reduce(minimum, args)),
+    "max": (None, lambda *args: reduce(maximum, args)),
+}
+
+# What generated code calls. Each passes NaN on, so that a failed path stays failed.
+NUMPY: dict[str, Callable[..., Any]] = {
+    **{name: getattr(np, name) for name in (*SMOOTH, "absolute", "minimum", "maximum", "power")},
+    "step": lambda value: np.heaviside(value, 0.0),
+}

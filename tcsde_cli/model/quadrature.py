@@ -1,0 +1,76 @@
+"""Numerical integration against a Lévy measure."""
+
+import math
+from collections.abc import Callable
+from functools import lru_cache
+
+import numpy as np
+
+from tcsde_cli.arrays import Floats
+from tcsde_cli.errors import SpecError
+from tcsde_cli.model.levy import Continuous
+
+Rule = tuple[Floats, Floats]  # nodes and weights
+
+
+def adaptive(levy: Continuous, function: Callable[[Floats], Floats]) -> float:
+    """∫ function(z) ν(dz) to about ten digits, or an error if the integral does not exist."""
+    from scipy.integrate import quad
+
+    def integrand(z: float) -> float:
+        return float(function(np.array(z)) * levy.density(np.array(z)))
+
+    nodes, weights = dense_rule(levy)
+    with np.errstate(all="ignore"):
+        sizes = np.abs(function(nodes) * weights)
+        size = float(sizes.sum())
+        tolerance = 1e-13 * size if math.isfinite(size) else 1.0
+        parts = [
+            quad(integrand, low, high, epsabs=tolerance, epsrel=1e-11, limit=200, full_output=1)
+            for low, high in levy.panels()
+        ]
+    # A tail that still carries weight where the density has all but vanished does not converge.
+    tail = sizes[levy.density(nodes) < 1e-100 * levy.density(nodes).max(initial=0)].sum()
+    doubt = tail + sum(part[1] for part in parts)
+    if not (math.isfinite(size) and doubt <= 1e-8 * size):
+        raise SpecError(
+            "its integral against the Lévy measure is infinite or undefined; "
+            "set levy.cutoff, or use a measure on whose marks it is defined"
+        )
+    return math.fsum(part[0] for part in parts)
+
+
+@lru_cache(maxsize=16)
+def dense_rule(levy: Continuous) -> Rule:
+    """Thousands of Gauss-Legendre nodes: too slow for every step, but good for checking."""
+    points, masses = np.polynomial.legendre.leggauss(16)
+    panels = np.array(levy.panels()).reshape(-1, 2)
+    edges = np.linspace(panels[:, 0], panels[:, 1], 1 + max(8, 512 // max(1, len(panels))), axis=1)
+    half = np.diff(edges).reshape(-1, 1) / 2
+    nodes = (edges[:, :-1].reshape(-1, 1) + half * (1 + points)).ravel()
+    return nodes, (half * masses).ravel() * levy.density(nodes)
+
+
+def gauss_rule(levy: Continuous, count: int) -> Rule:
+    """The Gauss rule of ν itself, with half of `count` nodes on each side of 0."""
+    nodes, weights = dense_rule(levy)
+    seen = weights > 1e-40 * weights.sum()
+    sides = [side for side in (seen & (nodes < 0), seen & (nodes > 0)) if side.any()]
+    rules = [_golub_welsch(nodes[side], weights[side], count // 2) for side in sides]
+    points, masses = zip((np.zeros(0), np.zeros(0)), *rules, strict=True)
+    return np.concatenate(points), np.concatenate(masses)
+
+
+def _golub_welsch(nodes: Floats, weights: Floats, count: int) -> Rule:
+    """Compress a discrete measure by Lanczos' method (Golub and Welsch, 1969)."""
+    if len(nodes) <= count:
+        return nodes, weights
+    basis = np.zeros((count, len(nodes)))
+    basis[0] = np.sqrt(weights / weights.sum())
+    for k in range(1, count):
+        vector = nodes * basis[k - 1]
+        for _ in range(2):  # once is not enough to keep the basis orthogonal
+            vector -= basis[:k].T @ (basis[:k] @ vector)
+        basis[k] = vector / np.linalg.norm(vector)
+    points, vectors = np.linalg.eigh((basis * nodes) @ basis.T)
+    return points, weights.sum() * vectors[0] ** 2

@@ -1,0 +1,15 @@
+"""Numbers as users write them."""
+
+from fractions import Fraction
+
+
+def show(number: Fraction | float) -> str:
+    """Text that reads back as exactly the same number: 2^-8, 0.1 or 1/3."""
+    value = Fraction(number)
+    if value.numerator == 1 and value.denominator > 2 and value.denominator.bit_count() == 1:
+        return f"2^-{value.denominator.bit_length() - 1}"
+    if value.denominator == 1:
+        return str(value)
+    if isinstance(number, float):
+        return repr(number)
+    return repr(float(value)) if Fraction(repr(float(value))) == value else str(value)
