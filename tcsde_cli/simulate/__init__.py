@@ -1,0 +1,1 @@
+"""Noise, schemes, the coupled ladder and the engines that step it."""
