@@ -1,0 +1,46 @@
+"""A spec file's bytes as text, however it was saved."""
+
+import codecs
+import re
+from pathlib import Path
+from typing import BinaryIO
+
+from tcsde_cli.errors import SpecError
+from tcsde_cli.spec.document import Node, parse
+
+MOST_BYTES = 256 * 1024
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def read_file(path: Path) -> Node:
+    try:
+        with path.open("rb") as file:
+            return read_stream(file, str(path))
+    except OSError as error:
+        raise SpecError(
+            f"cannot read {path}: {error.strerror}; give a spec file (`tcsde init` prints one)"
+        ) from None
+
+
+def read_stream(stream: BinaryIO, source: str) -> Node:
+    content = stream.read(MOST_BYTES + 1)
+    if len(content) > MOST_BYTES:
+        raise SpecError(f"{source} is larger than {MOST_BYTES // 1024} KiB, the limit for a spec")
+    return parse(_decode(content, source), source)
+
+
+def _decode(content: bytes, source: str) -> str:
+    """Bytes that are not UTF-8 become U+FFFD, which `parse` allows only in comments."""
+    encoding = next((name for mark, name in _MARKS if content.startswith(mark)), "utf-8-sig")
+    if encoding == "utf-8-sig" and 4 * content.count(0) > len(content):  # UTF-16 with no mark
+        encoding = "utf-16-le" if content[1::2].count(0) > content[::2].count(0) else "utf-16-be"
+    text = content.decode(encoding, errors="replace").lstrip("\ufeff").rstrip("\x1a\0")
+    if "\0" in text:
+        raise SpecError(f"{source} is not a text file; give a spec in YAML or JSON")
+    return re.sub(r"\r+\n?", "\n", text)

@@ -1,0 +1,41 @@
+"""The models that ship with tcsde: each is a `model` mapping in a file of its own."""
+
+from importlib import resources
+
+from tcsde_cli.spec.document import Node, parse
+
+_FOLDER = resources.files("tcsde_cli.model") / "registry"
+_EQUATION_KEYS = ("state", "drift", "diffusion", "jump")
+
+
+def model_names() -> list[str]:
+    files = (file.name for file in _FOLDER.iterdir())
+    return sorted(name.removesuffix(".yaml") for name in files if name.endswith(".yaml"))
+
+
+def model_entry(name: str) -> dict[str, Node]:
+    text = (_FOLDER / f"{name}.yaml").read_text(encoding="utf-8")
+    entries = parse(text, f"registry model '{name}'", numbered=False).value
+    assert isinstance(entries, dict)
+    return entries
+
+
+def overridden(name: str, given: dict[str, Node]) -> dict[str, Node]:
+    """The entry with the user's keys on top. `params`, and a `levy` without a name, merge."""
+    entry = model_entry(name)
+    if any(key in given and given[key].data() != _data(entry, key) for key in _EQUATION_KEYS):
+        # The closed form and the description belong to the entry's own equation.
+        entry = {key: node for key, node in entry.items() if key not in ("exact", "description")}
+    if "levy" in given and given["levy"].value is None:
+        entry.pop("jump", None)
+    merged = entry | given
+    for key in ("params", "levy"):
+        old, new = entry.get(key), given.get(key)
+        if old and new and isinstance(old.value, dict) and isinstance(new.value, dict):
+            replaces = key == "levy" and "name" in new.value
+            merged[key] = new if replaces else Node(old.value | new.value, new.where)
+    return merged
+
+
+def _data(entry: dict[str, Node], key: str) -> object:
+    return entry[key].data() if key in entry else None

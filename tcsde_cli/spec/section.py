@@ -1,0 +1,112 @@
+"""Reading a mapping key by key, so that all of a spec's problems are reported at once."""
+
+from collections.abc import Collection
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import Any
+
+from tcsde_cli.errors import SpecError, unknown
+from tcsde_cli.notation import show
+from tcsde_cli.spec.document import Node, from_data
+from tcsde_cli.spec.values import Reader
+
+REQUIRED = object()
+
+
+@dataclass
+class Remarks:
+    problems: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+    def raise_problems(self) -> None:
+        if self.problems:
+            raise SpecError("\n".join(self.problems))
+
+
+class Section:
+    """A mapping of the spec. A bare name stands for `{name: ...}`.
+
+    `resolved` collects what was read, defaults included, as data that reads back the same.
+    """
+
+    def __init__(self, node: Node, path: str, remarks: Remarks) -> None:
+        self.where, self.path, self.remarks = node.where, path, remarks
+        self.resolved: dict[str, Any] = {}
+        self._problems_before = len(remarks.problems)
+        self.entries: dict[str, Node] = {}
+        if isinstance(node.value, dict):
+            self.entries = dict(node.value)
+        elif isinstance(node.value, str) and path:
+            self.entries = {"name": node}
+        elif node.value is not None or not path:
+            self.fail("", f"found {node.found()}; give a mapping of keys to values")
+
+    @property
+    def sound(self) -> bool:
+        """Whether nothing has gone wrong since this section was opened."""
+        return len(self.remarks.problems) == self._problems_before
+
+    def allow(self, keys: Collection[str]) -> None:
+        for key in [key for key in self.entries if key not in keys]:
+            self.fail(key, unknown("key", key, keys))
+            del self.entries[key]
+
+    def has(self, key: str) -> bool:
+        return key in self.entries and self.entries[key].value is not None
+
+    def get(self, key: str, read: Reader[Any], default: Any = REQUIRED, example: str = "") -> Any:
+        """The key's value, or None if it is wrong or is absent with a default of None."""
+        if self.has(key):
+            node = self.entries[key]
+        elif default is None:
+            return None
+        elif default is REQUIRED:
+            self.fail(key, "is required" + (f"; for example `{key}: {example}`" if example else ""))
+            return None
+        elif key in self.entries:
+            self.fail(key, f"has no value; give one, or remove the key for the default {default}")
+            return None
+        else:
+            node = from_data(default, self.where)
+        try:
+            value = read(node)
+        except SpecError as error:
+            self.fail(key, str(error))
+            return None
+        try:
+            self.resolved[key] = _plain(value)
+        except TypeError:
+            self.resolved[key] = node.data()
+        return value
+
+    def child(self, key: str, default: Any = None) -> "Section":
+        node = self.entries[key] if self.has(key) else from_data(default, self.where)
+        section = Section(node, self._name(key), self.remarks)
+        self.resolved[key] = section.resolved
+        return section
+
+    def fail(self, key: str, message: str) -> None:
+        self.remarks.problems.append(self._remark(key, message))
+
+    def note(self, key: str, message: str) -> None:
+        self.remarks.notes.append(self._remark(key, message))
+
+    def _remark(self, key: str, message: str) -> str:
+        where = self.entries[key].where if key in self.entries else self.where
+        return ": ".join(filter(None, (where, self._name(key), message)))
+
+    def _name(self, key: str) -> str:
+        return ".".join(filter(None, (self.path, key)))
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, Fraction):
+        if value.denominator == 1:
+            return int(value)
+        shown = show(value)
+        return shown if "^" in shown or "/" in shown else float(shown)
+    if type(value) is tuple:
+        return [_plain(item) for item in value]
+    if isinstance(value, str | int):
+        return value
+    raise TypeError
