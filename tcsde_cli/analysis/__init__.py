@@ -1,0 +1,1 @@
+"""From mergeable sums to errors, orders and verdicts."""

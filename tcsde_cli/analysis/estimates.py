@@ -1,0 +1,160 @@
+"""Errors and fitted orders, each with a 95% interval, from merged moments."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import stdtrit
+
+from tcsde_cli.analysis.moments import Moments
+from tcsde_cli.analysis.tails import heavy_tailed
+from tcsde_cli.arrays import Flags, Floats
+
+
+@dataclass(frozen=True)
+class Interval:
+    value: float = math.nan
+    low: float = math.nan
+    high: float = math.nan
+
+    @property
+    def half_width(self) -> float:
+        return (self.high - self.low) / 2
+
+    def shifted(self, amount: float) -> "Interval":
+        return Interval(self.value + amount, self.low + amount, self.high + amount)
+
+
+@dataclass(frozen=True)
+class Errors:
+    """The errors of a ladder: the components `index` of the moments, coarsest step first.
+
+    A strong error is mean^(1/power). A `signed` one is weak: the mean itself.
+    """
+
+    moments: Moments
+    index: Sequence[int]
+    steps: Floats
+    power: float
+    signed: bool
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "index", list(self.index))
+
+    @property
+    def failed(self) -> Flags:
+        return self.moments.failed[self.index] > 0
+
+    @property
+    def means(self) -> Floats:
+        """In the moments' units, as `noise` is."""
+        return np.where(self.failed, np.nan, self.moments.mean[self.index])
+
+    @property
+    def noise(self) -> Floats:
+        """The standard errors of the means."""
+        n = self.moments.count
+        return np.sqrt(self.moments.squares[self.index] / (n * max(1, n - 1)))
+
+    @property
+    def freedom(self) -> Floats:
+        """Degrees of freedom of `noise` (Satterthwaite): few where few paths carry the variance."""
+        n, squares = self.moments.count, self.moments.squares[self.index]
+        excess = self.moments.fourths[self.index] - squares**2 / n
+        found = np.divide(
+            2 * squares**2, excess, out=np.full(len(excess), np.inf), where=excess > 0
+        )
+        return np.clip(found, 1, max(1, n - 1))
+
+    @property
+    def reach(self) -> Floats:
+        """The half-widths of the means' 95% intervals."""
+        return _quantile(self.freedom) * self.noise
+
+    @property
+    def heavy(self) -> Flags:
+        """Where a few paths carry the estimate."""
+        return heavy_tailed(self.moments, self.signed)[self.index] & ~self.failed
+
+    @property
+    def values(self) -> Floats:
+        """The errors, with their sign."""
+        return np.sign(self.means) * self.in_units(np.abs(self.means))
+
+    @property
+    def spreads(self) -> Floats:
+        """The size of the difference on a single path, in the units of `values`."""
+        squares = self.moments.squares[self.index] / self.moments.count
+        return self.in_units(np.sqrt(self.means**2 + squares) if self.signed else self.means)
+
+    def intervals(self) -> list[Interval]:
+        """For the absolute errors."""
+        size, reach = np.abs(self.means), self.reach
+        if self.signed:
+            low, high = np.maximum(0, size - reach), size + reach
+        else:  # a mean of positive values is skewed to the right; its logarithm much less so
+            factor = np.exp(np.divide(reach, size, out=np.zeros(len(size)), where=size > 0))
+            low, high = size / factor, size * factor
+        columns = (self.in_units(column).tolist() for column in (size, low, high))
+        return [Interval(*row) for row in zip(*columns, strict=True)]
+
+    def mean_interval(self) -> Interval:
+        """For the first component, with its sign."""
+        value = float(self.values[0])
+        reach = float(self.in_units(self.reach)[0])
+        return Interval(value, value - reach, value + reach)
+
+    @property
+    def usable(self) -> Flags:
+        """Where there is an error to take the logarithm of."""
+        return np.abs(self.means) > 0
+
+    def slope(self, which: Flags | None = None) -> Interval:
+        """The least-squares slope of log error on log step."""
+        which = self.usable if which is None else which & self.usable
+        if which.sum() < 2:
+            return Interval()
+        return self.contrast(which, _slope_weights(self.steps[which]))
+
+    def curvature(self, which: Flags) -> Interval:
+        """The slope over the finer half of three or more steps, less that over the coarser."""
+        steps = self.steps[which]
+        half, weights = len(steps) // 2 + 1, np.zeros(len(steps))
+        weights[-half:] += _slope_weights(steps[-half:])
+        weights[:half] -= _slope_weights(steps[:half])
+        return self.contrast(which, weights)
+
+    def local_orders(self) -> list[Interval]:
+        """Between each step and the coarser one before it."""
+        positions = np.arange(len(self.steps))
+        return [self.slope((positions == k) | (positions == k - 1)) for k in positions]
+
+    def contrast(self, which: Flags, weights: Floats) -> Interval:
+        """Σ weight·log|error| by the delta method, with the covariance that shared paths give."""
+        n, index = self.moments.count, np.array(self.index)[which]
+        means = self.means[which]
+        logs = np.log(np.abs(means)) + math.log(2) * self.moments.exponent[index]
+        value = float(np.sum(weights * logs)) / self.power
+        with np.errstate(all="ignore"):
+            gradient = weights / (means * self.power)
+            products = self.moments.products[np.ix_(index, index)] * np.outer(gradient, gradient)
+            shares = np.diag(products) / np.trace(products)
+            freedom = min(1 / np.sum(shares**2 / self.freedom[which]), max(1, n - 1))
+        variance = float(products.sum()) / (n * max(1, n - 1))
+        reach = float(_quantile(freedom)) * math.sqrt(variance) if variance > 0 else 0.0
+        return Interval(value, value - reach, value + reach)
+
+    def in_units(self, scaled: Floats) -> Floats:
+        """From the moments' units to the errors' own."""
+        with np.errstate(over="ignore"):
+            return np.ldexp(scaled, self.moments.exponent[self.index]) ** (1 / self.power)
+
+
+def _slope_weights(steps: Floats) -> Floats:
+    x = np.log(steps) - np.log(steps).mean()
+    return x / np.sum(x**2)
+
+
+def _quantile(freedom: Floats | float) -> Floats:
+    return np.asarray(stdtrit(freedom, 0.975))

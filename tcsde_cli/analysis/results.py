@@ -1,0 +1,88 @@
+"""What a study found, as the rows of its tables. Field names are the CSV columns."""
+
+from dataclasses import dataclass
+
+from tcsde_cli.arrays import Floats
+
+
+@dataclass(frozen=True)
+class Row:
+    scheme: str
+    alpha: float | None  # None where the clock has none
+    theta: float | None  # None where the scheme has none
+    measure: str
+
+    @property
+    def series(self) -> tuple[str, float | None, float | None, str]:
+        return self.scheme, self.alpha, self.theta, self.measure
+
+
+@dataclass(frozen=True)
+class ErrorRow(Row):
+    """A row of errors.csv. A number that does not exist is NaN."""
+
+    step: float
+    error: float
+    ci_low: float
+    ci_high: float
+    samples: int
+    failed: int
+    unresolved: str  # why this error cannot be taken at face value, or ""
+    signed_error: float
+    order_error: float  # what `order` is fitted to
+    local_order: float
+    local_order_low: float
+    local_order_high: float
+
+
+@dataclass(frozen=True)
+class OrderRow(Row):
+    """A row of orders.csv. A number that does not exist is NaN."""
+
+    slope: float
+    order: float
+    order_low: float
+    order_high: float
+    expected: float
+    verdict: str
+    reason: str
+    causes: str  # the names of the warnings, with spaces between
+    tolerance: float
+    mean: float  # weak studies: E[Φ(X(T))] on the finest level
+    mean_low: float
+    mean_high: float
+
+
+@dataclass(frozen=True)
+class Results:
+    """The tables of a study, and what must be known to read them."""
+
+    kind: str  # "strong" or "weak"
+    title: str
+    reference: str  # a step, "exact" or "successive"
+    errors: tuple[ErrorRow, ...]
+    orders: tuple[OrderRow, ...]
+    warnings: tuple[str, ...] = ()
+    failures: tuple[str, ...] = ()  # levels on which some path has no value
+
+    def errors_of(self, order: OrderRow) -> list[ErrorRow]:
+        return [row for row in self.errors if row.series == order.series]
+
+
+@dataclass(frozen=True)
+class SamplePath:
+    """Rows of paths.csv: X_Δ(t) is states[n], and E_Δ(t) is E[n], for D[n] ≤ t < D[n + 1]."""
+
+    scheme: str
+    alpha: float | None
+    theta: float | None
+    path: int
+    E: Floats
+    D: Floats
+    states: Floats  # (len(E), d)
+
+
+def label(scheme: str | None, alpha: float | None, theta: float | None, measure: str = "") -> str:
+    named = (("α", alpha), ("θ", theta))
+    parts = [f"{name}={value:g}" for name, value in named if value is not None]
+    return ", ".join(filter(None, [scheme if scheme != "theta" else "", *parts, measure]))
