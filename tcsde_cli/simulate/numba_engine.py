@@ -1,0 +1,147 @@
+"""The compiled engine: numba runs the same programs across paths in vector instructions.
+
+Nothing is cached on disk, so any number of jobs can start at once on any home directory.
+"""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import cache, lru_cache
+from typing import Any
+
+import numba
+import numpy as np
+
+from tcsde_cli.arrays import Floats, Ints
+from tcsde_cli.model.printing import define
+from tcsde_cli.simulate import kernels
+from tcsde_cli.simulate.levels import Level, Track
+from tcsde_cli.simulate.noise import Chunk
+from tcsde_cli.simulate.programs import Program
+from tcsde_cli.simulate.vector_math import CAREFUL, QUICK, use_widest_vectors
+
+# No fastmath: it would assume NaN away, and let rounding depend on a path's place in a vector.
+_OPTIONS: dict[str, Any] = {"error_model": "numpy", "nogil": True, "no_cfunc_wrapper": True}
+_SIGNATURE = (
+    "void(f8[:, ::1], f8[:, ::1], b1[::1], f8[:, :, ::1], f8, f8[:, ::1], f8, i8,"
+    " f8[:, ::1], i8[::1], i8, i8, f8, b1,"
+    " f8[:, :, ::1], i8, i8, i8[::1], i8[::1], f8[::1], f8[::1], f8[:, ::1])"
+)
+
+
+class NumbaEngine:
+    name = "numba"
+    width = 2500
+
+    def prepare(self, programs: Sequence[Program], traced: bool) -> None:
+        for program in programs:
+            _kernel(program, traced, False)
+        if any(program.w for program in programs):
+            _compiled_fill()
+
+    def fill(
+        self, w: Floats, rng: np.random.Generator, columns: Ints, lengths: Ints, scale: float
+    ) -> None:
+        _compiled_fill()(w, rng, columns, lengths, scale)
+
+    def advance(self, level: Level, chunk: Chunk) -> None:
+        if not level.completed(chunk) and not len(chunk.jumps.path):
+            return
+        width = chunk.w.shape[2]
+        for track in level.tracks:
+            before = track.x[:, :width].copy(), track.c[:, :width].copy()
+            _run(track, level, chunk, careful=False)
+            if math.isnan(track.x[:, :width].sum() + track.c[:, :width].sum()):
+                _repeat_carefully(track, level, chunk, *before)
+
+
+def _run(track: Track, level: Level, chunk: Chunk, careful: bool) -> None:
+    program, jumps = track.program, chunk.jumps
+    scratch = np.empty((kernels.scratch_rows(program), chunk.w.shape[2]))
+    _kernel(program, track.trace.shape[1] > 0, careful)(
+        *(track.x, track.c, track.unsolved, track.trace, track.theta, scratch),
+        *(program.newton.tolerance, program.newton.max_iterations),
+        *(level.w, level.ends, level.ratio, level.origin, level.fine, level.lands),
+        *(chunk.w, chunk.start, chunk.stop),
+        *(jumps.path, jumps.step, jumps.fraction, jumps.mark, jumps.w),
+    )
+
+
+def _repeat_carefully(track: Track, level: Level, chunk: Chunk, x: Floats, c: Floats) -> None:
+    """Take the chunk again, from `x` and `c`, on the paths that have just become NaN.
+
+    They may only have left the range of a quick function.
+    """
+    width = x.shape[1]
+    lost: Any = np.isnan(track.x[:, :width]).any(axis=0) | np.isnan(track.c[:, :width]).any(axis=0)
+    lost &= np.isfinite(x).all(axis=0) & ~np.isnan(c).any(axis=0)
+    which = np.flatnonzero(lost)
+    if not len(which):
+        return
+    traced = track.trace.shape[1] > 0
+    trace = track.trace.take(which, axis=2) if traced else track.trace
+    unsolved = np.zeros(len(which), bool)
+    part = replace(track, x=x.take(which, 1), c=c.take(which, 1), unsolved=unsolved, trace=trace)
+    jumps = chunk.jumps[lost[chunk.jumps.path]]
+    jumps = replace(jumps, path=which.searchsorted(jumps.path))
+    _run(
+        part,
+        replace(level, ends=level.ends[which], w=level.w.take(which, axis=1)),
+        replace(chunk, w=chunk.w.take(which, axis=2), jumps=jumps),
+        careful=True,
+    )
+    track.x[:, which], track.c[:, which], track.unsolved[which] = part.x, part.c, unsolved
+    if traced:
+        track.trace[:, :, which] = trace
+
+
+@lru_cache(maxsize=128)
+def _kernel(program: Program, traced: bool, careful: bool) -> Callable[..., None]:
+    scope = {**(CAREFUL if careful else QUICK), "use_widest_vectors": use_widest_vectors}
+    source = kernels.kernel(program, traced)
+    function = define("advance", kernels.ARGUMENTS, source, {**scope, "solve": _solve})
+    return numba.njit(_SIGNATURE, **_OPTIONS)(function)
+
+
+@cache
+def _compiled_fill() -> Callable[..., None]:
+    real, whole = numba.float64, numba.int64[::1]
+    signature = numba.void(
+        real[:, :, ::1], numba.typeof(np.random.default_rng(0)), whole, whole, real
+    )
+    return numba.njit(signature, **_OPTIONS)(_fill)
+
+
+def _fill(w: Floats, rng: np.random.Generator, columns: Ints, lengths: Ints, scale: float) -> None:
+    count = len(columns)
+    for row in range(len(w) - 1):
+        while count > 0 and lengths[count - 1] <= row:
+            count -= 1
+        for component in range(w.shape[1]):
+            before, after = w[row, component], w[row + 1, component]
+            for i in range(count):
+                column = np.uint64(columns[i])  # unsigned, so numba does not test for negatives
+                after[column] = before[column] + rng.standard_normal() * scale
+
+
+@numba.njit(error_model="numpy")
+def _solve(rows: Any) -> Floats:
+    """Gaussian elimination with partial pivoting. numba's LAPACK would raise for a NaN."""
+    a, size = np.array(rows), len(rows)
+    for k in range(size):
+        pivot = k
+        for i in range(k + 1, size):
+            if abs(a[i, k]) > abs(a[pivot, k]):
+                pivot = i
+        for j in range(k, size + 1):
+            a[k, j], a[pivot, j] = a[pivot, j], a[k, j]
+        for i in range(k + 1, size):
+            factor = a[i, k] / a[k, k]
+            for j in range(k, size + 1):
+                a[i, j] -= factor * a[k, j]
+    solution = np.empty(size)
+    for k in range(size - 1, -1, -1):
+        for j in range(k + 1, size):
+            a[k, size] -= a[k, j] * solution[j]
+        solution[k] = a[k, size] / a[k, k]
+    return solution

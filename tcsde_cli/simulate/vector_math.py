@@ -1,0 +1,163 @@
+"""Elementary functions for compiled code, written so that LLVM can run them across paths.
+
+A call to libm keeps a loop scalar, so sin, cos, exp and log are polynomials here. Each is right to
+a few ulp on a range. Outside it the `QUICK` one gives NaN, and the `CAREFUL` one calls libm. Inside
+it the two agree to the bit, so a result never depends on which of them was used.
+"""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.extending import intrinsic
+
+from tcsde_cli.model.functions import SMOOTH
+
+_REAL, _BITS = ir.DoubleType(), ir.IntType(64)
+
+# Each constant as a sum of floats, of which a fused multiply-add subtracts multiples exactly.
+_PI = (math.pi, 1.2246467991473532e-16, -2.9947698097183397e-33)
+_LN2 = (math.log(2), 2.3190468138462996e-17)
+_LARGEST_ANGLE = 2.0**45  # above it, x/π no longer rounds to the nearest whole number reliably
+_LARGEST_EXPONENT = 700.0
+
+
+class _Code:
+    """Floating-point instructions that take Python floats as constants."""
+
+    def __init__(self, builder: Any) -> None:
+        self.builder = builder
+
+    def op(self, name: str, *values: Any) -> Any:
+        return getattr(self.builder, name)(*map(_value, values))
+
+    def call(self, name: str, *values: Any) -> Any:
+        signature = ir.FunctionType(_REAL, [_REAL] * len(values))
+        function = self.builder.module.declare_intrinsic(f"llvm.{name}", [_REAL], signature)
+        return self.builder.call(function, [*map(_value, values)])
+
+    def holds(self, left: Any, relation: str, right: Any) -> Any:
+        """False where either side is NaN."""
+        return self.builder.fcmp_ordered(relation, _value(left), _value(right))
+
+    def polynomial(self, x: Any, coefficients: list[float]) -> Any:
+        total = coefficients[-1]
+        for coefficient in reversed(coefficients[:-1]):
+            total = self.call("fma", total, x, coefficient)
+        return total
+
+    def remainder(self, x: Any, count: Any, parts: tuple[float, ...]) -> Any:
+        for part in parts:
+            x = self.call("fma", count, -part, x)
+        return x
+
+
+def _value(value: Any) -> Any:
+    return _REAL(value) if isinstance(value, float) else value
+
+
+def _sine(code: _Code, x: Any, shift: float = 0.0) -> tuple[Any, Any]:
+    """sin(x + shift·π), and whether x is in range."""
+    turns = code.call("rint", code.call("fma", x, 1 / math.pi, shift))
+    r = code.remainder(x, code.op("fsub", turns, shift) if shift else turns, _PI)
+    square = code.op("fmul", r, r)
+    series = code.polynomial(square, [(-1) ** k / math.factorial(2 * k + 1) for k in range(1, 11)])
+    value = code.call("fma", code.op("fmul", r, square), series, r)
+    sign = code.op("shl", _low_bits(code, turns), _BITS(63))
+    signed = code.op("bitcast", code.op("xor", code.op("bitcast", value, _BITS), sign), _REAL)
+    return signed, code.holds(code.call("fabs", x), "<", _LARGEST_ANGLE)
+
+
+def _exp(code: _Code, x: Any) -> tuple[Any, Any]:
+    k = code.call("rint", code.op("fmul", x, 1 / math.log(2)))
+    series = code.polynomial(code.remainder(x, k, _LN2), [1 / math.factorial(n) for n in range(14)])
+    scale = code.op("shl", code.op("add", _low_bits(code, k), _BITS(1023)), _BITS(52))
+    value = code.op("fmul", series, code.op("bitcast", scale, _REAL))
+    return value, code.holds(code.call("fabs", x), "<", _LARGEST_EXPONENT)
+
+
+def _log(code: _Code, x: Any) -> tuple[Any, Any]:
+    """x = 2^k·m with m in [√½, √2), and log m = 2 artanh((m − 1)/(m + 1))."""
+    bits = code.op("bitcast", x, _BITS)
+    lowest = code.op("bitcast", math.sqrt(0.5), _BITS)
+    k = code.op("ashr", code.op("sub", bits, lowest), _BITS(52))
+    m = code.op("bitcast", code.op("sub", bits, code.op("shl", k, _BITS(52))), _REAL)
+    s = code.op("fdiv", code.op("fsub", m, 1.0), code.op("fadd", m, 1.0))
+    series = code.polynomial(code.op("fmul", s, s), [2 / (2 * n + 1) for n in range(11)])
+    value = code.remainder(
+        code.op("fmul", s, series), code.op("sitofp", code.op("neg", k), _REAL), _LN2[::-1]
+    )
+    return value, code.op("and_", code.holds(x, ">", 1e-300), code.holds(x, "<", 1e300))
+
+
+def _low_bits(code: _Code, whole: Any) -> Any:
+    """Adding 1.5·2^52 leaves a whole number in the low bits, with no conversion."""
+    return code.op("bitcast", code.op("fadd", whole, 1.5 * 2.0**52), _BITS)
+
+
+def _function(build: Callable[..., Any], arity: int = 1) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return build(_Code(builder), *values)
+
+    typed = types.float64(*[types.float64] * arity), generate
+    return intrinsic((lambda typing, x: typed) if arity == 1 else (lambda typing, x, y: typed))
+
+
+def _ranged(name: str, formula: Callable[..., tuple[Any, Any]], careful: bool) -> Any:
+    def build(code: _Code, x: Any) -> Any:
+        value, inside = formula(code, x)
+        if not careful:
+            return code.op("select", inside, value, math.nan)
+        builder, before = code.builder, code.builder.block
+        with builder.if_then(builder.not_(inside), likely=False):
+            handed_over, outside = code.call(name, x), builder.block
+        result = builder.phi(_REAL)
+        result.add_incoming(value, before)
+        result.add_incoming(handed_over, outside)
+        return result
+
+    return _function(build)
+
+
+def _extreme(relation: str) -> Any:
+    def build(code: _Code, a: Any, b: Any) -> Any:
+        chosen = code.op("select", code.holds(a, relation, b), a, b)
+        return code.op("select", code.holds(a, "==", a), chosen, a)
+
+    return _function(build, 2)
+
+
+def _step(code: _Code, x: Any) -> Any:
+    zero_or_nan = code.op("select", code.holds(x, "<=", 0.0), 0.0, math.nan)
+    return code.op("select", code.holds(x, ">", 0.0), 1.0, zero_or_nan)
+
+
+@intrinsic
+def use_widest_vectors(typing: Any) -> Any:
+    """LLVM leaves AVX-512 unused on Intel processors unless a function asks for it."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        # llvmlite's own `add` takes only the attributes that it knows by name.
+        set.add(builder.function.attributes, '"prefer-vector-width"="512"')
+        return context.get_dummy_value()
+
+    return types.none(), generate
+
+
+def _scope(careful: bool) -> dict[str, Any]:
+    """The counterpart of `model.functions.NUMPY`. Compiled, `math` gives NaN and never raises."""
+    formulas = {"sin": _sine, "cos": lambda code, x: _sine(code, x, 0.5), "exp": _exp, "log": _log}
+    return {
+        **{name: getattr(math, name) for name in SMOOTH},
+        **{name: _ranged(name, formula, careful) for name, formula in formulas.items()},
+        "power": math.pow,
+        "absolute": abs,
+        "minimum": _extreme("<"),
+        "maximum": _extreme(">"),
+        "step": _function(_step),
+    }
+
+
+QUICK, CAREFUL = _scope(careful=False), _scope(careful=True)
