@@ -1,0 +1,35 @@
+"""Writing files so that a reader, or a crash, never sees half of one."""
+
+import os
+import secrets
+from contextlib import suppress
+from pathlib import Path
+
+from tcsde_cli.errors import RunError
+
+
+def prepare_folder(folder: Path) -> None:
+    """Make the folder and prove that it takes a file, before any work depends on it."""
+    probe = folder / f".{secrets.token_hex(8)}.tmp"
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        probe.write_bytes(b"tcsde")
+    except OSError as error:
+        cause = "it is a file" if isinstance(error, FileExistsError) else error.strerror
+        raise RunError(f"cannot write to {folder}: {cause}; choose another --out") from None
+    finally:
+        with suppress(OSError):
+            probe.unlink()
+
+
+def write_atomically(path: Path, content: bytes | str) -> None:
+    # Not tempfile: its files are private, and results are shared with a group.
+    draft = path.with_name(f".{secrets.token_hex(8)}.tmp")
+    try:
+        draft.write_bytes(content.encode() if isinstance(content, str) else content)
+        os.replace(draft, path)
+    except OSError as error:
+        raise RunError(f"cannot write {path}: {error.strerror}") from None
+    finally:
+        with suppress(OSError):
+            draft.unlink()

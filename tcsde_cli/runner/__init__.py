@@ -1,0 +1,1 @@
+"""Cutting a study into blocks, and getting them computed."""

@@ -1,0 +1,98 @@
+"""Blocks of paths: the unit of work, and of the sums that merge in index order."""
+
+from collections.abc import Generator, Iterable, Iterator
+from dataclasses import dataclass
+
+from tcsde_cli.analysis.moments import Moments
+from tcsde_cli.arrays import Floats, Ints
+from tcsde_cli.spec.study import Study
+
+# (up to this path, blocks of this size). Where a block lies depends on nothing but its first path,
+# so a larger study begins with the blocks of a smaller one. Changing this changes every result.
+_SIZES = (
+    (10**4, 500),
+    (10**5, 5000),
+    (10**6, 10**4),
+    (10**8, 10**5),
+    (10**10, 10**6),
+    (10**12, 10**8),
+)
+_BATCH = 10_000  # the most paths that share random streams
+
+
+@dataclass(frozen=True, order=True)
+class Block:
+    timing: int  # index into the study's timings
+    start: int
+    size: int
+
+    def batches(self) -> list[tuple[int, int]]:
+        """The first path and the size of each run of paths with streams of its own."""
+        stop = self.start + self.size
+        return [(first, min(_BATCH, stop - first)) for first in range(self.start, stop, _BATCH)]
+
+
+@dataclass(frozen=True)
+class Sums:
+    """What is kept of a block's paths."""
+
+    series: tuple[Moments, ...]  # by comparison, then measure; the last component is the solution
+    overflowed: Ints  # paths, by rung
+    unsolved: Ints
+    quadrature: Floats  # the compensator's error and its size, summed over some final states
+
+    def __add__(self, other: "Sums") -> "Sums":
+        return Sums(
+            tuple(a + b for a, b in zip(self.series, other.series, strict=True)),
+            self.overflowed + other.overflowed,
+            self.unsolved + other.unsolved,
+            self.quadrature + other.quadrature,
+        )
+
+
+Task = tuple[Block, ...]  # simulated side by side
+Finished = Generator[tuple[Task, str, list[Sums]], None, None]  # with the engine's name
+Shard = tuple[int, int]  # (I, N): every Nth block, from the Ith on
+
+
+def cut(study: Study, shard: Shard | None = None) -> list[Block]:
+    spans, start = [], 0
+    for limit, size in _SIZES:
+        stop = min(limit, study.samples)
+        spans += [(first, min(size, stop - first)) for first in range(start, stop, size)]
+        start = limit
+    index, count = shard or (0, 1)
+    blocks = [Block(timing, *span) for timing in range(len(study.timings)) for span in spans]
+    return blocks[index::count]
+
+
+def side_by_side(blocks: Iterable[Block], width: int) -> Iterator[Task]:
+    """Group neighbours into tasks of up to `width` paths, which keeps the vectors wide."""
+    task: list[Block] = []
+    for block in blocks:
+        if task and (
+            block.timing != task[0].timing or sum(b.size for b in task) + block.size > width
+        ):
+            yield tuple(task)
+            task = []
+        task.append(block)
+    if task:
+        yield tuple(task)
+
+
+class Totals:
+    """Adds blocks in index order, whatever order they come in: rounding then never differs."""
+
+    def __init__(self, blocks: Iterable[Block]) -> None:
+        self.by_timing: dict[int, Sums] = {}
+        self._due = sorted(blocks, reverse=True)
+        self._early: dict[Block, Sums | None] = {}
+
+    def add(self, block: Block, sums: Sums | None) -> None:
+        """None says that the block will not come."""
+        self._early[block] = sums
+        while self._due and self._due[-1] in self._early:
+            block = self._due.pop()
+            before = self.by_timing.get(block.timing)
+            if sums := self._early.pop(block):
+                self.by_timing[block.timing] = before + sums if before else sums

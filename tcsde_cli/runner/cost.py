@@ -1,0 +1,50 @@
+"""What a study will cost, to within a factor of about three, from its code alone."""
+
+import math
+import re
+from collections.abc import Sequence
+
+from tcsde_cli.model.functions import SMOOTH
+from tcsde_cli.runner.blocks import Block
+from tcsde_cli.runner.plan import Plan
+from tcsde_cli.simulate.programs import Program
+
+# Nanoseconds on one core: (a normal, an arithmetic operation, a function, a pass of Python).
+_PRICES = {"numpy": (14.0, 0.8, 14.0, 900.0), "numba": (3.5, 0.08, 0.8, 0.0)}
+_PER_PATH = 40.0  # for each rung: the clock, the sums
+_PER_JUMP = {"numpy": 150.0, "numba": 40.0}
+_NEWTON_ITERATIONS = 3
+_FUNCTION = re.compile(rf"\b(?:{'|'.join(SMOOTH)}|power|solve)\(")
+
+
+def work(plan: Plan, blocks: Sequence[Block]) -> float:
+    """The fine steps that these blocks take on average."""
+    steps = [1 + plan.study.mean_steps(timing) for timing in plan.study.timings]
+    return sum(block.size * steps[block.timing] for block in blocks)
+
+
+def seconds(plan: Plan, engine: str, blocks: Sequence[Block]) -> float:
+    """On one core, without compiling."""
+    normal, operation, function, python = _PRICES[engine]
+    ladder, paths = plan.ladder, sum(block.size for block in blocks)
+    operation += python * 4 / min(10_000, plan.study.samples)  # the longest path sets the passes
+    per_step = normal * len(ladder.equation.increments)
+    for rung in ladder.rungs:
+        operations, functions = _size(ladder.program(rung.method))
+        per_step += (operations * operation + functions * function) / rung.ratio
+    if ladder.equation.levy:
+        jumps = ladder.equation.levy.intensity * float(ladder.fine)
+        per_step += jumps * _PER_JUMP[engine] * (len(ladder.rungs) + 5)
+    return 1e-9 * (work(plan, blocks) * per_step + paths * _PER_PATH * (len(ladder.rungs) + 5))
+
+
+def duration(time: float) -> str:
+    """Seconds, roughly, in the largest unit that gives at least two."""
+    units = (("years", 365 * 86400), ("days", 86400), ("hours", 3600), ("minutes", 60))
+    name, size = next((unit for unit in units if time >= 2 * unit[1]), ("seconds", 1))
+    return f"{max(2, math.ceil(time / size)):,} {name}"
+
+
+def _size(program: Program) -> tuple[int, int]:
+    text = " ".join([*program.step, *program.iterate * _NEWTON_ITERATIONS])
+    return 3 + len(re.findall(r" [-+*/]+ ", text)), len(_FUNCTION.findall(text))

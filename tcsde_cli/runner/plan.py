@@ -1,0 +1,58 @@
+"""Which rungs a study simulates, and which of them it compares."""
+
+import math
+from dataclasses import dataclass
+from fractions import Fraction
+
+from tcsde_cli.simulate.ladder import NEVER, Ladder, Method, Rung
+from tcsde_cli.simulate.schemes import closed_form
+from tcsde_cli.spec.study import Study
+
+Pair = tuple[int, int]  # a rung, and the finer one that it is measured against
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """One method's pairs. `errors` and `orders` name a pair for each step of the ladder."""
+
+    method: Method
+    pairs: tuple[Pair, ...]
+    errors: tuple[int, ...]  # against the reference
+    orders: tuple[int, ...]  # against half the step, which is free of the reference's bias
+    finest: int  # the rung that comes closest to the solution
+
+
+@dataclass(frozen=True)
+class Plan:
+    study: Study
+    ladder: Ladder
+    comparisons: tuple[Comparison, ...]
+
+
+def plan_study(study: Study) -> Plan:
+    rungs: dict[Rung, int] = {}
+    fine = study.fine
+
+    def rung(method: Method, step: Fraction) -> int:
+        return rungs.setdefault(Rung(method, int(step / fine)), len(rungs))
+
+    def solution() -> int:
+        # The closed form needs no grid, unless it is to be compared at grid points.
+        ratio = math.gcd(*(int(step / fine) for step in study.steps)) if study.pathwise else NEVER
+        return rung(Method(closed_form(study.equation), lands=True), ratio * fine)
+
+    comparisons = []
+    for method in study.methods:
+        own = [rung(method, step) for step in study.steps]
+        if study.reference == "exact":
+            unbiased = references = [solution()] * len(own)
+        else:
+            unbiased = references = [rung(method, step / 2) for step in study.steps]
+        if isinstance(study.reference, Fraction):
+            references = [rung(method, study.reference)] * len(own)
+        groups = [list(zip(own, others, strict=True)) for others in (references, unbiased)]
+        pairs = tuple(dict.fromkeys(pair for group in groups for pair in group))
+        errors, orders = (tuple(map(pairs.index, group)) for group in groups)
+        comparisons.append(Comparison(method, pairs, errors, orders, references[-1]))
+    ladder = Ladder(study.equation, fine, tuple(rungs), study.newton)
+    return Plan(study, ladder, tuple(comparisons))

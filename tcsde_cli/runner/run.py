@@ -1,0 +1,122 @@
+"""A study from its plan to its merged sums: what is stored is loaded, and the rest computed."""
+
+import math
+import time
+from collections import Counter
+from collections.abc import Sequence
+from contextlib import closing
+from dataclasses import dataclass, field
+
+from tcsde_cli.runner import cost
+from tcsde_cli.runner.blocks import Block, Shard, Sums, Totals, cut, side_by_side
+from tcsde_cli.runner.cores import usable_cores
+from tcsde_cli.runner.engines import ENGINES, choose_engine
+from tcsde_cli.runner.plan import Plan
+from tcsde_cli.runner.pool import run_here
+from tcsde_cli.runner.store import Store
+from tcsde_cli.simulate.levels import Engine
+
+_LONG = 6 * 3600  # seconds
+_WORTH_A_PROCESS = 0.1
+
+
+@dataclass(frozen=True)
+class Options:
+    engine: str = "auto"
+    workers: int | None = None  # None for all the usable cores
+    scheduler: str | None = None
+    shard: Shard | None = None
+
+
+class Monitor:
+    """Hears how a run goes. This one keeps it to itself."""
+
+    def note(self, text: str) -> None: ...
+
+    def warn(self, text: str) -> None: ...
+
+    def start(self, work: float) -> None: ...
+
+    def advance(self, work: float) -> None: ...
+
+
+@dataclass
+class Outcome:
+    totals: dict[int, Sums]  # by timing
+    engines: Counter[str] = field(default_factory=Counter)  # the blocks that each made
+    reused: int = 0
+    computed: int = 0
+    workers: int = 0
+    seconds: float = 0.0
+
+
+def run_plan(plan: Plan, options: Options, store: Store | None, monitor: Monitor) -> Outcome:
+    began = time.perf_counter()
+    engine = choose_engine(options.engine, plan)
+    blocks = cut(plan.study, options.shard)
+    totals = Totals(blocks)
+    outcome, missing = Outcome(totals.by_timing), []
+    # Whoever names an engine wants that engine's numbers, perhaps to check the other's.
+    accepted = list(dict.fromkeys([engine.name, *(ENGINES if options.engine == "auto" else ())]))
+    for block in blocks:
+        if stored := store and store.load(block, accepted):
+            totals.add(block, stored[1])
+            outcome.engines[stored[0]] += 1
+            outcome.reused += 1
+        else:
+            missing.append(block)
+    if store and store.torn:
+        monitor.warn(f"{len(store.torn)} stored block(s) are damaged, and will be computed again")
+    if outcome.reused:
+        made = " and ".join(outcome.engines)
+        monitor.note(f"{outcome.reused} of {len(blocks)} blocks are already stored (by {made})")
+    if missing:
+        _compute(plan, options, engine, missing, store, monitor, totals, outcome)
+    outcome.seconds = time.perf_counter() - began
+    return outcome
+
+
+def _compute(
+    plan: Plan,
+    options: Options,
+    engine: Engine,
+    blocks: Sequence[Block],
+    store: Store | None,
+    monitor: Monitor,
+    totals: Totals,
+    outcome: Outcome,
+) -> None:
+    expected = cost.seconds(plan, engine.name, blocks)
+    if options.scheduler:
+        from tcsde_cli.runner.cluster import run_on_cluster
+
+        workers, where = 1, "the Dask cluster"
+        tasks = list(side_by_side(blocks, min(engine.width, plan.study.samples // 8)))
+        request = (options.scheduler, engine.name, options.engine == "auto")
+        finished = run_on_cluster(plan, *request, tasks, monitor.note, monitor.advance)
+    else:
+        workers = options.workers or min(usable_cores(), math.ceil(expected / _WORTH_A_PROCESS))
+        share = max(Counter(b.timing for b in blocks).values()) / len(blocks)
+        width = math.ceil(sum(block.size for block in blocks) * share / workers)
+        tasks = list(side_by_side(blocks, min(engine.width, width)))
+        outcome.workers = workers = min(workers, len(tasks))
+        where = f"{workers} worker{'s' * (workers > 1)}"
+        finished = run_here(plan, engine, tasks, workers, monitor.advance)
+    monitor.note(f"Computing {len(blocks)} blocks with the {engine.name} engine on {where}")
+    if expected / workers > _LONG:
+        monitor.warn(
+            f"This study will take roughly {cost.duration(expected / workers)}"
+            + (" of one core's time" if options.scheduler else "")
+            + ". Fewer samples, coarser steps, "
+            + ("the extra `fast`, " if engine.name == "numpy" else "")
+            + "or --shard on a cluster would shorten it."
+        )
+    monitor.start(cost.work(plan, blocks))
+    with closing(finished):
+        for task, made_by, sums in finished:
+            for block, own in zip(task, sums, strict=True):
+                if store:
+                    store.save(block, made_by, own)
+                totals.add(block, own)
+                outcome.engines[made_by] += 1
+                outcome.computed += 1

@@ -1,0 +1,124 @@
+"""From a study's merged sums to the rows of its tables."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import astuple
+from fractions import Fraction
+from itertools import product
+
+import numpy as np
+
+from tcsde_cli.analysis.causes import Finding, by_cause
+from tcsde_cli.analysis.estimates import Errors, Interval
+from tcsde_cli.analysis.moments import Moments
+from tcsde_cli.analysis.results import ErrorRow, OrderRow, Results, Row, label
+from tcsde_cli.analysis.verdicts import Evidence, Judgement, in_noise, judge, unresolved
+from tcsde_cli.model.functions import Kink
+from tcsde_cli.notation import show
+from tcsde_cli.runner.blocks import Sums
+from tcsde_cli.runner.failures import describe_failures
+from tcsde_cli.runner.plan import Comparison, Plan
+from tcsde_cli.spec.study import Measure, Study, Timing
+
+_QUADRATURE_TOLERANCE = 1e-4
+
+
+def summarise(plan: Plan, totals: Mapping[int, Sums]) -> Results:
+    study = plan.study
+    errors: list[ErrorRow] = []
+    orders: list[OrderRow] = []
+    findings: list[tuple[str, Finding]] = []
+    for index, sums in sorted(totals.items()):
+        timing = study.timings[index]
+        series = zip(product(plan.comparisons, study.measures), sums.series, strict=True)
+        for (comparison, measure), moments in series:
+            method, alpha = comparison.method, timing.alpha
+            row = Row(method.scheme.name, alpha, method.theta, measure.name)
+            evidence = _evidence(study, timing, comparison, measure, moments)
+            judgement = judge(evidence)
+            errors += _error_rows(row, evidence, moments.count)
+            orders.append(_order_row(row, evidence, judgement))
+            name = label(*row.series[:3], measure.name if len(study.measures) > 1 else "")
+            # Failed paths get a fuller line of their own.
+            findings += [(name, found) for found in judgement.findings if found.cause != "failed"]
+    return Results(
+        study.kind,
+        study.title,
+        study.reference if isinstance(study.reference, str) else show(study.reference),
+        tuple(errors),
+        tuple(orders),
+        (*by_cause(findings, len(orders)), *_quadrature_warning(totals)),
+        describe_failures(plan, totals),
+    )
+
+
+def _evidence(
+    study: Study, timing: Timing, comparison: Comparison, measure: Measure, moments: Moments
+) -> Evidence:
+    steps, method = np.array([float(step) for step in study.steps]), comparison.method
+    table, basis, solution = (
+        Errors(moments, index, steps, measure.power, signed=study.kind == "weak")
+        for index in (comparison.errors, comparison.orders, [len(comparison.pairs)])
+    )
+    levy = None if method.scheme.adapted and method.lands else study.equation.levy
+    return Evidence(
+        table,
+        basis,
+        solution,
+        expected=study.theory(method, measure) if study.expect is None else study.expect,
+        tolerance=study.tolerance,
+        reference=float(study.reference) if isinstance(study.reference, Fraction) else 0.0,
+        horizon=timing.clock.mean(float(study.T)),
+        jump_rate=levy.moment(0) if levy else 0.0,
+        smooth=measure.function is None or not measure.function.has(Kink),
+    )
+
+
+def _error_rows(row: Row, evidence: Evidence, samples: int) -> Iterator[ErrorRow]:
+    table, basis = evidence.table, evidence.basis
+    doubts, noisy, locals_ = unresolved(evidence), in_noise(basis), basis.local_orders()
+    for k, error in enumerate(table.intervals()):
+        local = locals_[k]
+        if k and (noisy[k] or noisy[k - 1] or basis.means[k] * basis.means[k - 1] < 0):
+            local = Interval(local.value, -np.inf, np.inf)
+        yield ErrorRow(
+            *row.series,
+            float(table.steps[k]),
+            error.value,
+            error.low,
+            error.high,
+            samples,
+            int(table.moments.failed[table.index[k]]),
+            doubts[k],
+            float(table.values[k]),
+            float(abs(basis.values[k])),
+            *astuple(local),
+        )
+
+
+def _order_row(row: Row, evidence: Evidence, judgement: Judgement) -> OrderRow:
+    order, solution = judgement.order, evidence.solution
+    return OrderRow(
+        *row.series,
+        evidence.table.slope().value,
+        order.value,
+        order.low,
+        order.high,
+        evidence.expected,
+        judgement.verdict,
+        " ".join(map(str, judgement.findings)),
+        " ".join(finding.cause for finding in judgement.findings),
+        evidence.tolerance,
+        *astuple(solution.mean_interval() if solution.signed else Interval()),
+    )
+
+
+def _quadrature_warning(totals: Mapping[int, Sums]) -> tuple[str, ...]:
+    checks = [sums.quadrature for sums in totals.values()]
+    worst = max((error / size for error, size in checks if size), default=0)
+    if worst <= _QUADRATURE_TOLERANCE:
+        return ()
+    return (
+        f"The quadrature for the compensator is off by {worst:.1g} of the jumps' size where the "
+        "paths end, so they follow a slightly different equation. Raise model.levy.nodes (up to "
+        "512), or write the jump as a sum of products a(E, x)*b(z).",
+    )
