@@ -1,0 +1,12 @@
+# The weak-order experiment of Chen, Liu and Wu (section 5), with its own settings.
+# It names no test function, so both x and sin(x) are measured.
+title: The paper's weak study
+model: sine-jump
+clock: {name: stable, scale: paper}
+alpha: [0.45, 0.9]
+theta: 0
+T: 1
+steps: 2^-8..2^-10
+reference: 2^-12
+samples: 10000
+functions: [x, sin(x)]

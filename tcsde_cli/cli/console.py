@@ -1,0 +1,56 @@
+"""Progress, notes and warnings, all on stderr."""
+
+import sys
+import time
+from typing import Any
+
+import click
+from tqdm import tqdm
+
+from tcsde_cli.runner.run import Monitor
+
+_FIRST_LINE = 10.0  # seconds; the gaps between plain lines then double
+_LONGEST_GAP = 600.0
+
+
+class Console(Monitor):
+    """A bar on a terminal; elsewhere an occasional plain line, which suits a log."""
+
+    def __init__(self, quiet: bool) -> None:
+        self.quiet = quiet
+        self._bar: Any = None
+        self._total = self._done = self._began = self._next = 0.0
+
+    def note(self, text: str) -> None:
+        if not self.quiet:
+            self._write(text)
+
+    def warn(self, text: str) -> None:
+        self._write(f"warning: {text}")
+
+    def start(self, work: float) -> None:
+        self._total, self._began, self._next = work, time.monotonic(), _FIRST_LINE
+        if sys.stderr.isatty() and not self.quiet:
+            tqdm.monitor_interval = 0  # its thread would be there when the workers fork
+            layout = "{percentage:3.0f}%|{bar}| {elapsed} gone, {remaining} left"
+            self._bar = tqdm(total=work, bar_format=layout, leave=False, smoothing=0, miniters=0)
+
+    def advance(self, work: float) -> None:
+        self._done = min(self._total, self._done + work)
+        if self._bar is not None:
+            self._bar.update(max(0.0, self._done * (1 - 1e-9) - self._bar.n))
+        elif (gone := time.monotonic() - self._began) >= self._next and self._done:
+            self._next = gone + min(gone, _LONGEST_GAP)
+            left = tqdm.format_interval(gone * (self._total / self._done - 1))
+            share = self._done / self._total
+            self.note(f"{share:.0%} done after {tqdm.format_interval(gone)}, about {left} left")
+
+    def close(self) -> None:
+        if self._bar is not None:
+            self._bar.close()
+            self._bar = None
+
+    def _write(self, line: str) -> None:
+        if self._bar is not None:
+            self._bar.clear()
+        click.echo(line, err=True)

@@ -1,0 +1,24 @@
+"""`tcsde list`."""
+
+from typing import Any
+
+from tcsde_cli.spec.levy import MEASURES
+from tcsde_cli.spec.registry import model_entry, model_names
+
+
+def listing() -> str:
+    lines = ["Models: dX = drift dE + diffusion dW(E) + ∫ jump Ñ(dz, dE)"]
+    for name in model_names():
+        entry = {key: node.data() for key, node in model_entry(name).items()}
+        lines += ["", f"  {name}: {entry.pop('description')}"]
+        lines += [f"    {key + ':':<11}{flow(value)}" for key, value in entry.items()]
+    lines += ["", "Lévy measures, with their keys; each also takes `cutoff`"]
+    lines += [f"  {name}: {', '.join(keys)}" for name, (_, keys) in MEASURES.items()]
+    return "\n".join(lines)
+
+
+def flow(value: Any) -> str:
+    """As one line of a spec."""
+    if isinstance(value, dict):
+        return "{" + ", ".join(f"{key}: {flow(item)}" for key, item in value.items()) + "}"
+    return f"[{', '.join(map(flow, value))}]" if isinstance(value, list) else str(value)

@@ -1,0 +1,203 @@
+"""The commands and their options. What they do is in the modules beside this one."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar
+
+import click
+
+from tcsde_cli import __version__
+from tcsde_cli.cli.process import Commands
+
+Command = TypeVar("Command", bound=Callable[..., Any])
+
+_FOLDER = click.Path(path_type=Path)
+_CONFIG = click.Path(path_type=Path, allow_dash=True, readable=False)
+
+
+def _options(*options: Callable[[Command], Command]) -> Callable[[Command], Command]:
+    def decorate(command: Command) -> Command:
+        for option in reversed(options):
+            command = option(command)
+        return command
+
+    return decorate
+
+
+def _shard(context: click.Context, parameter: click.Parameter, text: str | None) -> Any:
+    if text is None:
+        return None
+    index, _, count = text.partition("/")
+    if not (index.isdecimal() and count.isdecimal() and int(index) < int(count)):
+        raise click.BadParameter(f"found {text!r}; give I/N with I from 0 to N-1, such as 0/8")
+    return int(index), int(count)
+
+
+_config = click.option(
+    "--config", required=True, type=_CONFIG, metavar="FILE", help="The spec; - reads stdin."
+)
+_samples = click.option("--samples", metavar="N", help="Paths, in place of the spec's.")
+_seed = click.option("--seed", metavar="N", help="The seed, in place of the spec's.")
+_set = click.option(
+    "--set",
+    "assignments",
+    multiple=True,
+    metavar="KEY=VALUE",
+    help="Change the spec, as in model.params.a=2. Repeatable.",
+)
+_no_plots = click.option("--no-plots", is_flag=True, help="Write the tables only.")
+_quiet = click.option("--quiet", is_flag=True, help="Print only warnings and errors.")
+_reporting = _options(
+    click.option("--check", is_flag=True, help="Exit with 3 on `lower` or `inconclusive`."),
+    click.option("--json", "as_json", is_flag=True, help="Print the results as JSON."),
+    _no_plots,
+    _quiet,
+)
+_study = _options(
+    _config,
+    click.option(
+        "--out", type=_FOLDER, metavar="DIR", help="Default: results/COMMAND/NAME, for NAME.yaml."
+    ),
+    _samples,
+    _seed,
+    _set,
+    click.option(
+        "--workers",
+        type=click.IntRange(1, 4096),
+        metavar="N",
+        help="Processes. Default: every core that this process may use.",
+    ),
+    click.option(
+        "--engine",
+        type=click.Choice(["auto", "numpy", "numba"], case_sensitive=False),
+        default="auto",
+        help="auto takes numba where it is installed and repays compiling.",
+    ),
+    click.option(
+        "--shard",
+        callback=_shard,
+        metavar="I/N",
+        help="Compute share I of N (from 0), for `merge`.",
+    ),
+    click.option("--scheduler", metavar="ADDRESS", help="Run on Dask: an address or its file."),
+    _reporting,
+)
+
+
+@click.group(cls=Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(__version__, prog_name="tcsde")
+def main() -> None:
+    """Measure convergence orders for SDEs driven by time-changed Lévy noise.
+
+    \b
+    Example:
+      tcsde init > study.yaml
+      tcsde strong --config study.yaml
+    """
+
+
+@main.command()
+@_study
+def strong(**options: Any) -> None:
+    """Measure strong errors and their order.
+
+    \b
+    Example:
+      tcsde strong --config study.yaml --samples 1e5 --set theta=1
+    """
+    from tcsde_cli.cli.studies import run_study
+
+    run_study("strong", **options)
+
+
+@main.command()
+@_study
+def weak(**options: Any) -> None:
+    """Measure weak errors and their order.
+
+    \b
+    Example:
+      tcsde weak --config study.yaml --set 'functions=[x, sin(x)]' --check
+    """
+    from tcsde_cli.cli.studies import run_study
+
+    run_study("weak", **options)
+
+
+@main.command()
+@click.argument("folders", nargs=-1, required=True, type=_FOLDER, metavar="DIR...")
+@click.option("--out", required=True, type=_FOLDER, metavar="DIR", help="Where to write.")
+@click.option("--partial", is_flag=True, help="Report on what is there if shards are missing.")
+@click.option("--samples", metavar="N", help="Default: the most that a shard was started with.")
+@_reporting
+def merge(**options: Any) -> None:
+    """Join the blocks of shards, and write their tables and plots.
+
+    \b
+    Example:
+      tcsde merge shard-0 shard-1 --out results/joined
+    """
+    from tcsde_cli.cli.studies import merge_shards
+
+    merge_shards(**options)
+
+
+@main.command()
+@click.argument("folder", type=_FOLDER, metavar="DIR")
+def plot(folder: Path) -> None:
+    """Draw the plots of a result folder again, from its tables.
+
+    \b
+    Example:
+      tcsde plot results/strong/study
+    """
+    from tcsde_cli.report.folder import read_results
+    from tcsde_cli.report.order_plot import plot_orders
+
+    plot_orders(read_results(folder), folder)
+    click.echo(f"Wrote orders.png and orders.pdf in {folder}")
+
+
+@main.command()
+@click.option("--alpha", multiple=True, metavar="A", help="Repeatable. Default: 0.45 and 0.9.")
+@click.option("--theta", multiple=True, metavar="THETA", help="Repeatable. Default: 0.")
+@click.option("--step", metavar="STEP", help="Default: the spec's finest, or 2^-10.")
+@click.option("--T", "final_time", metavar="T", help="The final time. Default: 1.")
+@click.option("--count", type=click.IntRange(1, 10_000), default=1, metavar="N", help="Default: 1.")
+@_seed
+@_set
+@click.option("--config", type=_CONFIG, metavar="FILE", help="Default: the paper's example.")
+@click.option("--out", type=_FOLDER, metavar="DIR", help="Default: results/paths[/NAME].")
+@click.option(
+    "--panel",
+    "panels",
+    multiple=True,
+    type=click.Choice(["D", "E", "X"]),
+    help="Draw only these. Repeatable.",
+)
+@click.option("--span", metavar="S", help="Walk D to operational time S, even past T.")
+@_no_plots
+@_quiet
+def paths(**options: Any) -> None:
+    """Draw sample paths of the subordinator D, its inverse E and the solution X.
+
+    \b
+    Example:
+      tcsde paths --alpha 0.45 --theta 0 --theta 1 --count 3
+    """
+    from tcsde_cli.cli.paths import run_paths
+
+    run_paths(**options)
+
+
+@main.command(name="list")
+def list_() -> None:
+    """Show the models, schemes, clocks and Lévy measures that are built in.
+
+    \b
+    Example:
+      tcsde list
+    """
+    from tcsde_cli.cli.listing import listing
+
+    click.echo(listing())

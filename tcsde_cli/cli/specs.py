@@ -1,0 +1,27 @@
+"""The spec that a command line asks for: a file, and the options that change it."""
+
+import sys
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+
+from tcsde_cli.spec.document import Node, override
+from tcsde_cli.spec.files import read_file, read_stream
+
+
+def load(config: Path) -> tuple[Node, str]:
+    """The spec, and its name."""
+    if str(config) == "-":
+        return read_stream(sys.stdin.buffer, "stdin"), "stdin"
+    return read_file(config), config.stem
+
+
+def changed(
+    root: Node, assignments: Iterable[str], options: Mapping[str, tuple[str, str | None]]
+) -> Node:
+    """`options` gives, for each option, the key that it sets and its value, if it has one."""
+    for assignment in assignments:
+        root = override(root, assignment)
+    for option, (key, value) in options.items():
+        if value is not None:
+            root = override(root, f"{key}={value}", option)
+    return root

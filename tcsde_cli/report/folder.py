@@ -1,0 +1,125 @@
+"""A result folder: writing its tables, and reading them back."""
+
+import csv
+import io
+import json
+import math
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import asdict, astuple, fields
+from pathlib import Path
+from typing import Any, TypeVar
+
+import numpy as np
+
+from tcsde_cli.analysis.results import ErrorRow, OrderRow, Results, SamplePath
+from tcsde_cli.errors import SpecError
+from tcsde_cli.files import write_atomically
+from tcsde_cli.report.latex import latex_table
+
+FORMAT = 1  # of run.json and the tables beside it
+PLOTS = ("orders.png", "orders.pdf")
+
+_PATH_COLUMNS = ("alpha", "theta", "path", "n", "E", "D")
+
+AnyRow = TypeVar("AnyRow", ErrorRow, OrderRow)
+
+
+def write_tables(folder: Path, results: Results, record: Mapping[str, Any]) -> None:
+    """`record` says how the results were made, and goes into run.json."""
+    for name in PLOTS:  # they show the tables that are about to be replaced
+        (folder / name).unlink(missing_ok=True)
+    for name, rows in (("errors.csv", results.errors), ("orders.csv", results.orders)):
+        header = [field.name for field in fields(rows[0])]
+        write_csv(folder / name, header, map(astuple, rows))
+    write_atomically(folder / "table.tex", latex_table(results))
+    write_record(folder, {**_summary(results), **record})
+
+
+def write_paths(folder: Path, paths: Sequence[SamplePath], names: Sequence[str]) -> None:
+    several = len({path.scheme for path in paths}) > 1
+    states = [f"state_{name}" if name in (*_PATH_COLUMNS, "scheme") else name for name in names]
+
+    def rows() -> Iterator[tuple[Any, ...]]:
+        for path in paths:
+            last = (path.scheme,) if several else ()
+            for n, values in enumerate(np.column_stack([path.E, path.D, path.states]).tolist()):
+                yield path.alpha, path.theta, path.path, n, *values, *last
+
+    write_csv(
+        folder / "paths.csv", [*_PATH_COLUMNS, *states, *(["scheme"] if several else [])], rows()
+    )
+
+
+def write_record(folder: Path, record: Mapping[str, Any]) -> None:
+    text = json.dumps({"format": FORMAT, **record}, indent=2, ensure_ascii=False)
+    write_atomically(folder / "run.json", text + "\n")
+
+
+def write_csv(path: Path, header: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow(header)
+    writer.writerows(rows)
+    write_atomically(path, text.getvalue())
+
+
+def as_json(results: Results) -> str:
+    """Strict JSON, in which a number that is not finite is null."""
+
+    def strict(row: ErrorRow | OrderRow) -> dict[str, Any]:
+        return {
+            key: None if isinstance(value, float) and not math.isfinite(value) else value
+            for key, value in asdict(row).items()
+        }
+
+    tables = {"orders": [*map(strict, results.orders)], "errors": [*map(strict, results.errors)]}
+    return json.dumps({"format": FORMAT, **_summary(results), **tables}, indent=2)
+
+
+def read_results(folder: Path) -> Results:
+    try:
+        record = json.loads((folder / "run.json").read_text(encoding="utf-8-sig"))
+        if record["format"] > FORMAT:
+            raise SpecError(f"{folder} was written by a newer tcsde; upgrade to read it")
+        return Results(
+            record["kind"],
+            record["title"],
+            record["reference"],
+            _read_rows(folder / "errors.csv", ErrorRow),
+            _read_rows(folder / "orders.csv", OrderRow),
+            tuple(record["warnings"]),
+            tuple(record["failures"]),
+        )
+    except OSError as error:
+        raise SpecError(
+            f"cannot read {error.filename}: {error.strerror}; "
+            "give a folder written by `tcsde strong`, `weak` or `merge`"
+        ) from None
+    except SpecError:
+        raise
+    except (KeyError, TypeError, ValueError):
+        raise SpecError(f"{folder / 'run.json'} is not the record of an order study") from None
+
+
+def _summary(results: Results) -> dict[str, Any]:
+    keys = ("kind", "title", "reference", "warnings", "failures")
+    return {key: getattr(results, key) for key in keys}
+
+
+def _read_rows(path: Path, kind: type[AnyRow]) -> tuple[AnyRow, ...]:
+    def cell(text: str, type_: Any) -> Any:
+        if type_ == float | None:
+            return float(text) if text else None
+        return float(text or "nan") if type_ is float else type_(text)
+
+    with path.open(encoding="utf-8-sig", errors="replace", newline="") as file:
+        reader = csv.DictReader(file, restval="?")
+        try:
+            rows = [kind(*(cell(row[f.name], f.type) for f in fields(kind))) for row in reader]
+        except KeyError as error:
+            raise SpecError(f"{path} has no column {error}; run the study again") from None
+        except (ValueError, csv.Error) as error:
+            raise SpecError(f"{path}:{reader.line_num}: {error}; run the study again") from None
+    if not rows:
+        raise SpecError(f"{path} has no rows; run the study again")
+    return tuple(rows)

@@ -1,0 +1,97 @@
+"""The error table as LaTeX. It needs the booktabs package and nothing else."""
+
+import math
+import re
+import unicodedata
+from collections.abc import Iterator, Sequence
+
+from tcsde_cli.analysis.results import ErrorRow, OrderRow, Results, label
+from tcsde_cli.notation import show
+from tcsde_cli.report.wording import against, sample_count
+
+_COLUMNS = 3  # series side by side: more would not fit the width of a page
+_ROWS = 36  # in one float: more would not fit its height
+_SPECIAL = {
+    **{char: "\\" + char for char in "#$%&_{}"},
+    **{char: f"${char}$" for char in "<>|*"},
+    "\\": r"\textbackslash{}",
+    "^": r"\^{}",
+    "~": r"\~{}",
+    "[": "{[}",
+    "−": "$-$",
+    "–": "--",
+    "—": "---",
+}
+
+
+def latex_table(results: Results) -> str:
+    groups = [results.orders[k : k + _COLUMNS] for k in range(0, len(results.orders), _COLUMNS)]
+    parts = [list(_part(results, group)) for group in groups]
+    together = max(1, _ROWS // len(parts[0]))
+    reference = re.sub(r"2\\\^\{\}(-\d+)", r"$2^{\1}$", escape(against(results)))
+    caption = (
+        f"{escape(results.title)}: {results.kind} errors against {reference}, "
+        f"{sample_count(results)}. Intervals are 95\\%."
+    )
+    if any(row.unresolved for row in results.errors):
+        caption += r" Errors marked $\dagger$ are not resolved."
+    lines = [r"% Needs \usepackage{booktabs}"]
+    for k in range(0, len(parts), together):
+        lines += [r"\begin{table}[htbp]", r"\centering\small", rf"\caption{{{caption}}}"]
+        lines.append(rf"\begin{{tabular}}{{l{'c' * len(groups[k])}}}")
+        for index, part in enumerate(parts[k : k + together]):
+            lines += [r"\midrule" if index else r"\toprule", *part]
+        lines += [r"\bottomrule", r"\end{tabular}", r"\end{table}"]
+    return "\n".join(lines) + "\n"
+
+
+def escape(text: str) -> str:
+    return "".join(map(_character, " ".join(text.split())))
+
+
+def _character(char: str) -> str:
+    if char in _SPECIAL:
+        return _SPECIAL[char]
+    if " " <= char <= "~" or (char.isalpha() and "À" <= char <= "ÿ" and char not in "ÐðÞþ"):
+        return char
+    greek = re.fullmatch(r"GREEK (SMALL|CAPITAL) LETTER (\w+)", unicodedata.name(char, ""))
+    if greek and (char in "ΓΔΘΛΞΠΣΦΨΩ" or (char in "αβγδεζηθικλμνξπρστυφχψω")):
+        name = greek[2].lower().replace("lamda", "lambda")
+        return f"$\\{name if greek[1] == 'SMALL' else name.title()}$"
+    # pdfLaTeX stops at a character that its fonts lack.
+    return f"{{[}}U+{ord(char):04X}]"
+
+
+def _part(results: Results, group: Sequence[OrderRow]) -> Iterator[str]:
+    def line(first: str, cells: Sequence[str]) -> str:
+        return " & ".join([first, *cells]) + r" \\"
+
+    yield line("", [escape(label(*row.series[:3])) for row in group])
+    yield line(r"$\Delta$", [escape(row.measure) for row in group])
+    yield r"\midrule"
+    for rows in zip(*map(results.errors_of, group), strict=True):
+        step = re.sub(r"\^(.*)", r"^{\1}", show(rows[0].step))
+        step = step if len(step) < 10 else f"{rows[0].step:.4g}"
+        yield line(f"${step}$", [_error(row) for row in rows])
+    yield r"\midrule"
+    yield line("slope", ["--" if math.isnan(row.slope) else f"${row.slope:.2f}$" for row in group])
+    yield line("order", [_order(row) for row in group])
+    yield line("verdict", [f"{row.verdict} ({row.expected:.3g})" for row in group])
+
+
+def _error(row: ErrorRow) -> str:
+    if not math.isfinite(row.error + row.ci_high):
+        return "failed" if row.failed else "--"
+    reach = max(row.ci_high - row.error, row.error - row.ci_low)
+    power = math.floor(math.log10(max(row.error, reach) or 1))
+    value, reach = (number / 10.0**power for number in (row.error, reach))
+    mark = r"{}^{\dagger}" if row.unresolved else ""
+    return rf"$({value:.2f} \pm {reach:.2f}) \cdot 10^{{{power}}}{mark}$"
+
+
+def _order(row: OrderRow) -> str:
+    if math.isnan(row.order):
+        return "--"
+    if not math.isfinite(row.order_high - row.order_low):
+        return rf"${row.order:.2f}\ (-\infty, \infty)$"
+    return rf"${row.order:.2f}\ [{row.order_low:.2f}, {row.order_high:.2f}]$"

@@ -1,0 +1,48 @@
+"""The results as plain text."""
+
+import math
+from collections.abc import Sequence
+
+from tcsde_cli.analysis.results import ErrorRow, Results, label
+from tcsde_cli.notation import show
+from tcsde_cli.report.wording import against, decimal, order_text, sample_count, with_interval
+
+
+def summary(results: Results) -> str:
+    lines = [
+        f"{results.title}: {results.kind} errors against {against(results)}, "
+        f"{sample_count(results)}"
+    ]
+    for order in results.orders:
+        header = ("step", "error", "95% interval", "local order", "")
+        rows = [_error_cells(row) for row in results.errors_of(order)]
+        lines += ["", label(*order.series), *("  " + line for line in columns([header, *rows]))]
+    verdicts = [
+        (
+            label(*row.series),
+            decimal(row.slope),
+            order_text(row),
+            f"{row.expected:.3g} ± {row.tolerance:g}",
+            row.verdict + (f" ({row.causes.replace(' ', ', ')})" if row.causes else ""),
+        )
+        for row in results.orders
+    ]
+    header = ("", "slope", "order [95%]", "expected", "verdict")
+    return "\n".join([*lines, "", *columns([header, *verdicts])])
+
+
+def columns(rows: Sequence[Sequence[str]]) -> list[str]:
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return ["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
+
+
+def _error_cells(row: ErrorRow) -> tuple[str, ...]:
+    if math.isnan(row.error):
+        return show(row.step), "-", "-", "-", f"! {row.failed} paths failed"
+    return (
+        show(row.step),
+        f"{row.error:.3e}",
+        f"[{row.ci_low:.3e}, {row.ci_high:.3e}]",
+        with_interval(row.local_order, row.local_order_low, row.local_order_high),
+        f"? unresolved: {row.unresolved}" if row.unresolved else "",
+    )

@@ -1,0 +1,30 @@
+"""Phrases that the terminal, the LaTeX table and the plots share."""
+
+import math
+
+from tcsde_cli.analysis.results import OrderRow, Results
+
+
+def decimal(value: float) -> str:
+    return "-" if math.isnan(value) else f"{value:.2f}"
+
+
+def with_interval(value: float, low: float, high: float) -> str:
+    if math.isnan(value):
+        return "-"
+    bounds = f"[{low:.2f}, {high:.2f}]" if math.isfinite(high - low) else "[unbounded]"
+    return f"{value:.2f} {bounds}"
+
+
+def order_text(row: OrderRow) -> str:
+    return with_interval(row.order, row.order_low, row.order_high)
+
+
+def against(results: Results) -> str:
+    known = {"exact": "the exact solution", "successive": "half of each step"}
+    return known.get(results.reference, f"the step {results.reference}")
+
+
+def sample_count(results: Results) -> str:
+    counts = sorted({row.samples for row in results.errors})
+    return f"{counts[0]} samples" if len(counts) == 1 else f"{counts[0]} to {counts[-1]} samples"
