@@ -6,7 +6,7 @@ Nothing is cached on disk, so any number of jobs can start at once on any home d
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from functools import cache, lru_cache
+from functools import lru_cache
 from typing import Any
 
 import numba
@@ -14,7 +14,7 @@ import numpy as np
 
 from tcsde_cli.arrays import Floats, Ints
 from tcsde_cli.model.printing import define
-from tcsde_cli.simulate import kernels
+from tcsde_cli.simulate import compiled_noise, kernels
 from tcsde_cli.simulate.levels import Level, Track
 from tcsde_cli.simulate.noise import Chunk
 from tcsde_cli.simulate.programs import Program
@@ -37,12 +37,12 @@ class NumbaEngine:
         for program in programs:
             _kernel(program, traced, False)
         if any(program.w for program in programs):
-            _compiled_fill()
+            compiled_noise.compiled()
 
     def fill(
         self, w: Floats, rng: np.random.Generator, columns: Ints, lengths: Ints, scale: float
     ) -> None:
-        _compiled_fill()(w, rng, columns, lengths, scale)
+        compiled_noise.fill(w, rng, columns, lengths, scale)
 
     def advance(self, level: Level, chunk: Chunk) -> None:
         if not level.completed(chunk) and not len(chunk.jumps.path):
@@ -101,27 +101,6 @@ def _kernel(program: Program, traced: bool, careful: bool) -> Callable[..., None
     source = kernels.kernel(program, traced)
     function = define("advance", kernels.ARGUMENTS, source, {**scope, "solve": _solve})
     return numba.njit(_SIGNATURE, **_OPTIONS)(function)
-
-
-@cache
-def _compiled_fill() -> Callable[..., None]:
-    real, whole = numba.float64, numba.int64[::1]
-    signature = numba.void(
-        real[:, :, ::1], numba.typeof(np.random.default_rng(0)), whole, whole, real
-    )
-    return numba.njit(signature, **_OPTIONS)(_fill)
-
-
-def _fill(w: Floats, rng: np.random.Generator, columns: Ints, lengths: Ints, scale: float) -> None:
-    count = len(columns)
-    for row in range(len(w) - 1):
-        while count > 0 and lengths[count - 1] <= row:
-            count -= 1
-        for component in range(w.shape[1]):
-            before, after = w[row, component], w[row + 1, component]
-            for i in range(count):
-                column = np.uint64(columns[i])  # unsigned, so numba does not test for negatives
-                after[column] = before[column] + rng.standard_normal() * scale
 
 
 @numba.njit(error_model="numpy")
