@@ -8,7 +8,6 @@ import numpy as np
 from scipy.special import stdtrit
 
 from tcsde_cli.analysis.moments import Moments
-from tcsde_cli.analysis.tails import heavy_tailed
 from tcsde_cli.arrays import Flags, Floats
 
 
@@ -73,9 +72,9 @@ class Errors:
         return _quantile(self.freedom) * self.noise
 
     @property
-    def heavy(self) -> Flags:
-        """Where a few paths carry the estimate."""
-        return heavy_tailed(self.moments, self.signed)[self.index] & ~self.failed
+    def random(self) -> Flags:
+        """Where the paths differ from each other by more than rounding."""
+        return self.noise > 1e-13 * np.abs(self.means)
 
     @property
     def values(self) -> Floats:

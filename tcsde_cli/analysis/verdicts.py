@@ -11,7 +11,8 @@ import numpy as np
 
 from tcsde_cli.analysis.causes import Finding
 from tcsde_cli.analysis.estimates import Errors, Interval
-from tcsde_cli.arrays import Flags
+from tcsde_cli.analysis.tails import heavy_tails
+from tcsde_cli.arrays import Flags, Floats
 from tcsde_cli.notation import show
 
 _FEWEST_SAMPLES = 100
@@ -56,7 +57,7 @@ def judge(evidence: Evidence) -> Judgement:
         findings.append(Finding("rounding", _at(basis, rounded)))
     if len(basis.steps) < 3:
         findings.append(Finding("steps"))
-    heavy = (basis.heavy & fitted) | (evidence.table.heavy & evidence.table.usable & ~rounded)
+    heavy = heavy_tails(basis, fitted) | heavy_tails(evidence.table, ~rounded)
     if heavy.any():
         findings.append(Finding("tails", _at(basis, heavy)))
 
@@ -70,6 +71,8 @@ def judge(evidence: Evidence) -> Judgement:
         order = Interval(order.value, -math.inf, math.inf)
     elif fitted.sum() >= 3 and not heavy.any():
         findings += _of_the_line(evidence, order, fitted)
+    if len(findings) > 1:  # the width of an interval that is in doubt is no guide
+        findings = [finding for finding in findings if finding.cause != "wide"]
     findings += _of_the_reference(evidence)
 
     decided = not any(finding.decisive for finding in findings)
@@ -80,7 +83,8 @@ def judge(evidence: Evidence) -> Judgement:
 def unresolved(evidence: Evidence) -> list[str]:
     """For each tabulated error, the cause that makes it doubtful, or ""."""
     table = evidence.table
-    flags = [table.failed, at_rounding_level(table, evidence), in_noise(table), table.heavy]
+    rounded = at_rounding_level(table, evidence)
+    flags = [table.failed, rounded, in_noise(table), heavy_tails(table, ~rounded)]
     flags.append(_rare_jumps(evidence) < _FEWEST_RARE_JUMPS)
     return np.select(flags, ["failed", "rounding", "noise", "tails", "jumps"], "").tolist()
 
@@ -110,7 +114,7 @@ def _of_the_design(evidence: Evidence) -> Iterator[Finding]:
     basis = evidence.basis
     if basis.steps[0] > evidence.horizon:
         yield Finding("horizon", f"E(T) is about {evidence.horizon:.2g}")
-    if basis.moments.count < _FEWEST_SAMPLES and basis.noise.any():
+    if basis.moments.count < _FEWEST_SAMPLES and basis.random.any():
         yield Finding("samples", samples=_FEWEST_SAMPLES)
     seen = _rare_jumps(evidence)
     if seen[-1] < _FEWEST_RARE_JUMPS:
@@ -118,7 +122,7 @@ def _of_the_design(evidence: Evidence) -> Iterator[Finding]:
         yield Finding("jumps", _at(basis, seen < _FEWEST_RARE_JUMPS), needed)
 
 
-def _rare_jumps(evidence: Evidence) -> np.ndarray:
+def _rare_jumps(evidence: Evidence) -> Floats:
     """How many paths can be expected to have a jump that the levels treat differently.
 
     One in the last, incomplete step, or two in one step, makes an error of size 1. That happens
@@ -134,15 +138,18 @@ def _of_the_line(evidence: Evidence, order: Interval, fitted: Flags) -> Iterator
     basis, verdict = evidence.basis, _place(order, evidence)
     change = basis.curvature(fitted)
     certain = abs(change.value) > _CLEAR_OF_ZERO * change.half_width
-    # A correction that dies away with the step has about as much again left to give.
-    onward = order.shifted(2 * change.value)
-    overturns = verdict != "inconclusive" and _place(onward, evidence) != verdict
+    # A correction that dies away with the step has about as much again left to give. Against a
+    # match only the bend beyond doubt counts; against a surprise, all of it.
+    bend = change.value
+    if verdict == "matches":
+        bend = math.copysign(max(0, abs(bend) - change.half_width), bend) if certain else 0
+    overturns = verdict != "inconclusive" and _place(order.shifted(2 * bend), evidence) != verdict
     kinked = any(
         abs(local.value - order.value) > 2 * evidence.tolerance + 2 * local.half_width
         for local in basis.local_orders()
     )
     large = kinked or (certain and abs(change.value) > evidence.tolerance)
-    if large or (overturns and (certain or verdict != "matches")):
+    if large or overturns:
         found = [local.value for local in basis.local_orders() if math.isfinite(local.value)]
         detail = f"local orders go from {found[0]:.2f} to {found[-1]:.2f}" if found else ""
         yield Finding("bend", detail, decisive=overturns or verdict not in ("lower", "higher"))

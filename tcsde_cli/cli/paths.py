@@ -68,8 +68,9 @@ def run_paths(
         logging.getLogger("matplotlib").setLevel(logging.ERROR)
         from tcsde_cli.report.path_plot import plot_paths
 
-        title = f"{setting.title}, Δ = {show(min(setting.steps))}"
-        plot_paths(out, drawn.paths, names, title, float(setting.T), panels or "DEX")
+        title = f"{setting.title}, Δ = {show(setting.steps[-1])}"
+        times = float(setting.T), float(setting.steps[-1])
+        plot_paths(out, drawn.paths, names, title, *times, panels or "DEX")
     if not quiet:
         click.echo(f"Paths are in {out}")
     if drawn.failures:

@@ -1,6 +1,8 @@
 """How the process behaves around any command: threads, signals, errors and exit statuses."""
 
+import atexit
 import errno
+import gc
 import os
 import signal
 import sys
@@ -33,6 +35,10 @@ class Commands(click.Group):
         os.environ.update({f"{library}_NUM_THREADS": "1" for library in _THREAD_LIMITS})
         os.environ["VECLIB_MAXIMUM_THREADS"] = "1"
         os.environ.pop("MPLBACKEND", None)  # none is used, and a missing one breaks the import
+        # Importing and compiling make a million lasting objects, which the collector would scan
+        # again and again, and once more at exit.
+        gc.set_threshold(200_000)
+        atexit.register(gc.freeze)
         before = {
             number: signal.signal(number, _stop) for number in (signal.SIGINT, signal.SIGTERM)
         }

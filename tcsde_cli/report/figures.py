@@ -1,6 +1,9 @@
 """What all figures share. They are drawn without pyplot, so no display is ever looked for."""
 
 import io
+import re
+import sys
+import textwrap
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -20,6 +23,7 @@ MARKERS = "os^Dv<>P"
 _STYLE: dict[Any, Any] = {
     "font.size": 9,
     "axes.titlesize": 10,
+    "axes.titley": 1.0,
     "legend.fontsize": 7.5,
     "legend.frameon": False,
     "axes.spines.top": False,
@@ -28,29 +32,55 @@ _STYLE: dict[Any, Any] = {
     "agg.path.chunksize": 10_000,
 }
 _MOST_PANELS = 144
+_LEFT, _RIGHT, _ABOVE, _BELOW, _NARROWEST = 0.8, 0.2, 0.3, 0.55, 4.6  # inches
+_SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
 @contextmanager
 def figure(
-    stem: Path, title: str, rows: int, columns: int, panel: tuple[float, float]
-) -> Iterator[tuple[Figure, Any]]:
-    """A grid of axes, saved as `stem`.png and `stem`.pdf. `panel` is one's size in inches."""
+    stem: Path, title: str, rows: int, columns: int, panel: tuple[float, float], below: float = 0
+) -> Iterator[Any]:
+    """A grid of axes, saved as `stem`.png and `stem`.pdf.
+
+    `panel` is the size of one and `below` the room for a legend under it, in inches. The layout is
+    fixed: matplotlib's own would take as long as the rest of a short study.
+    """
     if rows * columns > _MOST_PANELS:
         raise RunError(
             f"a plot of {rows * columns} panels could not be read, so only the tables are "
             "written; give fewer values of alpha and theta"
         )
-    with matplotlib.style.context(["default", _STYLE]), warnings.catch_warnings():
-        warnings.filterwarnings("once", "Glyph .* missing")
-        size = (max(4.6, panel[0] * columns), panel[1] * rows + 0.4)
-        canvas = Figure(figsize=size, layout="constrained")
-        canvas.suptitle(literal(title), wrap=True)
-        yield canvas, canvas.subplots(rows, columns, squeeze=False)
+    across, down = panel[0] + _LEFT + _RIGHT, panel[1] + _ABOVE + _BELOW + below
+    width = max(_NARROWEST, across * columns)
+    lines = [part for line in title.splitlines() for part in textwrap.wrap(line, int(11 * width))]
+    heading, margin = 0.1 + 0.19 * len(lines), (width - across * columns) / 2
+    height = down * rows + heading
+    grid = {
+        "left": (margin + _LEFT) / width,
+        "right": 1 - (margin + _RIGHT) / width,
+        "top": 1 - (heading + _ABOVE) / height,
+        "bottom": (_BELOW + below) / height,
+        "wspace": across / panel[0] - 1,
+        "hspace": down / panel[1] - 1,
+    }
+    with (
+        matplotlib.style.context(["default", _STYLE]),
+        warnings.catch_warnings(record=True) as said,
+    ):
+        canvas = Figure(figsize=(width, height))
+        canvas.suptitle("\n".join(lines), y=1 - 0.08 / height, fontsize=11, parse_math=False)
+        yield canvas.subplots(rows, columns, squeeze=False, gridspec_kw=grid)
         for suffix, metadata in (("png", {}), ("pdf", {"CreationDate": None})):
             content = io.BytesIO()
             canvas.savefig(content, format=suffix, dpi=150, metadata=metadata)
             write_atomically(stem.with_suffix(f".{suffix}"), content.getvalue())
-            canvas.set_layout_engine("none")  # the first layout serves both
+    if said:  # most often a character of the title that the font lacks
+        print(f"warning: in the plot: {said[0].message}", file=sys.stderr)
+
+
+def raised(text: str) -> str:
+    """2^-8 as 2⁻⁸."""
+    return re.sub(r"\^(-?\d+)", lambda power: power[1].translate(_SUPERSCRIPTS), text)
 
 
 def literal(text: str) -> str:

@@ -11,7 +11,7 @@ from matplotlib.ticker import LogLocator, NullLocator
 
 from tcsde_cli.analysis.results import OrderRow, Results, label
 from tcsde_cli.arrays import Floats
-from tcsde_cli.report.figures import COLOURS, MARKERS, figure, literal
+from tcsde_cli.report.figures import COLOURS, MARKERS, figure, literal, raised
 from tcsde_cli.report.wording import against, decimal, order_text, sample_count
 
 _LARGEST = 1e150  # matplotlib's log axes overflow on wider ranges
@@ -23,10 +23,10 @@ def plot_orders(results: Results, folder: Path) -> None:
     # A scheme without θ is drawn in every θ's panel, to be compared with it.
     thetas = [theta for theta in thetas if theta is not None] or [None]
     lines = list(dict.fromkeys((row.scheme, row.measure) for row in results.orders))
-    title = f"{results.title}\nagainst {against(results)}, {sample_count(results)}"
+    title = f"{results.title}\nagainst {raised(against(results))}, {sample_count(results)}"
     shape = (len(alphas), len(thetas)) if len(thetas) > 1 else (1, len(alphas))
-    size = (3.7, 3.2 + 0.27 * len(lines))
-    with figure(folder / "orders", title, *shape, size) as (_, grid):
+    legend = 0.3 * len(lines) + 0.17 * (1 + len({row.expected for row in results.orders}))
+    with figure(folder / "orders", title, *shape, (2.7, 2.2), legend) as grid:
         panels = [(alpha, theta) for alpha in alphas for theta in thetas]
         for axes, (alpha, theta) in zip(grid.flat, panels, strict=True):
             rows = [r for r in results.orders if r.alpha == alpha and r.theta in (theta, None)]
@@ -40,6 +40,8 @@ def _panel(
     axes.set_xscale("log", base=2)
     axes.set_yscale("log", base=2)
     axes.set(xlabel="step Δ", ylabel=f"{results.kind} error")
+    axes.xaxis.set_label_coords(0.5, -0.13)
+    axes.yaxis.set_label_coords(-0.18, 0.5)
     axes.grid(color="0.92", linewidth=0.6)
     several = len({scheme for scheme, _ in lines}) > 1 or lines[0][0] != "theta"
     handles, drawn, guides = [], [], dict[float, tuple[Floats, Floats]]()
@@ -57,7 +59,7 @@ def _panel(
         missing = len(results.errors_of(order)) - len(steps)
         text = (
             f"{literal(name)}: slope {decimal(order.slope)}"
-            + (f" ({missing} failed, zero or off scale)" if missing else "")
+            + (f" ({missing} not drawn)" if missing else "")
             + f"\norder {order_text(order)}, {order.verdict}"
         )
         handles.append(Line2D([], [], markersize=4.5, linewidth=1, label=text, **style))
@@ -74,7 +76,7 @@ def _panel(
         handles.append(Line2D([], [], color="0.35", linestyle="", label="unresolved", **hollow))
     _frame(axes, [row.step for row in rows], drawn)
     # Below the axes, a legend can hide no point.
-    axes.legend(handles=handles, loc="upper left", bbox_to_anchor=(0, -0.2), borderaxespad=0)
+    axes.legend(handles=handles, loc="upper left", bbox_to_anchor=(-0.1, -0.22), borderaxespad=0)
 
 
 def _series(
@@ -119,6 +121,7 @@ def _frame(axes: Axes, steps: list[float], heights: list[float]) -> None:
     axes.set(xlim=limits[0], ylim=limits[1])
     for axis in (axes.xaxis, axes.yaxis):
         axis.set_major_locator(LogLocator(base=2, numticks=10))
+        axis.set_major_formatter(lambda value, _: raised(f"2^{round(math.log2(value))}"))
         axis.set_minor_locator(NullLocator())
     if not heights:
         axes.text(0.5, 0.5, "no error to draw", ha="center", transform=axes.transAxes)

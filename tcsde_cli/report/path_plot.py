@@ -10,7 +10,7 @@ from matplotlib.lines import Line2D
 
 from tcsde_cli.analysis.results import SamplePath, label
 from tcsde_cli.arrays import Floats
-from tcsde_cli.report.figures import COLOURS, figure
+from tcsde_cli.report.figures import COLOURS, figure, raised
 
 _DASHES = ("-", "--", ":", "-.")
 
@@ -21,6 +21,7 @@ def plot_paths(
     names: Sequence[str],
     title: str,
     T: float,
+    step: float,
     panels: Collection[str],
 ) -> None:
     """A row for each α, with the `panels` asked for: D, E, and X for each method."""
@@ -29,18 +30,25 @@ def plot_paths(
     kinds = [(kind, methods[0]) for kind in "DE" if kind in panels]
     kinds += [("X", method) for method in methods if "X" in panels]
     shape = (len(alphas), len(kinds)) if len(kinds) > 1 else (1, len(alphas))
-    with figure(folder / "paths", title, *shape, (3.5, 2.7)) as (_, grid):
+    with figure(folder / "paths", raised(title), *shape, (2.7, 2.0)) as grid:
         cells = [(alpha, *kind) for alpha in alphas for kind in kinds]
         for axes, (alpha, kind, (scheme, theta)) in zip(grid.flat, cells, strict=True):
             own = [p for p in paths if (p.alpha, p.scheme, p.theta) == (alpha, scheme, theta)]
             axes.set_title(label(scheme, alpha, theta) if kind == "X" else label(None, alpha, None))
-            _panel(axes, kind, own, names, T)
+            _panel(axes, kind, own, names, T, step)
 
 
-def _panel(axes: Axes, kind: str, paths: list[SamplePath], names: Sequence[str], T: float) -> None:
+def _panel(
+    axes: Axes, kind: str, paths: list[SamplePath], names: Sequence[str], T: float, step: float
+) -> None:
+    passed = any(path.D[-1] > T for path in paths)
+    top = 0 if passed else 1.05 * T
     for path in paths:
         if kind == "D":
-            _stairs(axes, path.E, path.D, _style(path.path, 0, paths))
+            times, values = path.E, path.D
+            if top:  # the next value lies beyond T, and this jump is what stops the clock
+                times, values = np.append(times, times[-1] + step), np.append(values, top)
+            _stairs(axes, times, values, _style(path.path, 0, paths))
             continue
         seen = path.D <= T
         columns = [path.E] if kind == "E" else list(path.states.T)
@@ -49,8 +57,11 @@ def _panel(axes: Axes, kind: str, paths: list[SamplePath], names: Sequence[str],
             _stairs(axes, times, values, _style(path.path, component, paths))
     if kind == "D":
         axes.set(xlabel="operational time $s$", ylabel="$D(s)$")
+        if top:
+            axes.axhline(T, color="0.6", linestyle=":", linewidth=0.8)
+            axes.set_ylim(-0.03 * T, top)
     else:
-        axes.set(xlabel="time $t$", ylabel=rf"${kind}_\Delta(t)$", xlim=(0, T))
+        axes.set(xlabel="time $t$", ylabel=rf"${kind}_\Delta(t)$", xlim=(-0.02 * T, T))
     if kind == "X" and len(names) > 1:
         axes.legend([Line2D([], [], **_style(0, k, paths)) for k in range(len(names))], names)
 

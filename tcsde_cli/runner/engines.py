@@ -10,7 +10,7 @@ from tcsde_cli.simulate.levels import Engine
 from tcsde_cli.simulate.numpy_engine import NumpyEngine
 
 ENGINES = ("numba", "numpy")  # stored blocks are preferred in this order
-_START_SECONDS = 1.5  # to import numba and compile the noise
+_START_SECONDS = 1.7  # to import numba and compile the noise
 _SECONDS_A_CHARACTER = 1.5e-3  # of the code that is compiled
 
 

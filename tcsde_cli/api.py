@@ -1,0 +1,81 @@
+"""Running a study from Python. docs/python.md is the manual."""
+
+import os
+import warnings
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from tcsde_cli.analysis.results import Results
+from tcsde_cli.errors import SpecError, unknown
+from tcsde_cli.report import folder
+from tcsde_cli.runner.engines import ENGINES
+from tcsde_cli.runner.plan import plan_study
+from tcsde_cli.runner.record import study_record
+from tcsde_cli.runner.run import Monitor, Options, run_plan
+from tcsde_cli.runner.store import Store
+from tcsde_cli.runner.summary import summarise
+from tcsde_cli.spec.document import from_data
+from tcsde_cli.spec.files import read_file
+from tcsde_cli.spec.read import read_study
+
+Place = str | os.PathLike[str]
+Spec = Mapping[str, Any] | Place
+
+
+def strong(
+    spec: Spec, *, out: Place | None = None, workers: int | None = 1, engine: str = "auto"
+) -> Results:
+    """Measure strong errors and their order.
+
+    `spec` is a mapping with a spec's keys, or the path of a spec file. With `out`, the blocks and
+    the tables are written there, and a later call continues from them. `workers=None` uses every
+    core. Read `warnings` and `failures` in what comes back: neither is raised.
+    """
+    return _run("strong", spec, out, workers, engine)
+
+
+def weak(
+    spec: Spec, *, out: Place | None = None, workers: int | None = 1, engine: str = "auto"
+) -> Results:
+    """Measure weak errors and their order. The arguments are those of `strong`."""
+    return _run("weak", spec, out, workers, engine)
+
+
+def load(out: Place) -> Results:
+    """The results stored in a folder."""
+    return folder.read_results(Path(out))
+
+
+def plot(results: Results, out: Place) -> Path:
+    """Write orders.png and orders.pdf in the folder `out`, and give the path of the first."""
+    from tcsde_cli.report.order_plot import plot_orders
+
+    Path(out).mkdir(parents=True, exist_ok=True)
+    plot_orders(results, Path(out))
+    return Path(out, "orders.png")
+
+
+class _Warnings(Monitor):
+    def warn(self, text: str) -> None:
+        warnings.warn(text, stacklevel=2)
+
+
+def _run(kind: str, spec: Spec, out: Place | None, workers: int | None, engine: str) -> Results:
+    if engine not in ("auto", *ENGINES):
+        raise SpecError(unknown("engine", engine, ("auto", *ENGINES)))
+    if workers is not None and workers < 1:
+        raise SpecError(f"workers is {workers}; give 1 or more, or None for every core")
+    if isinstance(spec, Mapping):
+        study = read_study(from_data(spec, "spec"), kind, "study")
+    else:
+        study = read_study(read_file(Path(spec)), kind, Path(spec).stem)
+    plan, monitor = plan_study(study), _Warnings()
+    for note in study.notes:
+        monitor.warn(note)
+    store = None if out is None else Store.create(Path(out), study)
+    outcome = run_plan(plan, Options(engine, workers), store, monitor)
+    results = summarise(plan, outcome.totals)
+    if out is not None:
+        folder.write_tables(Path(out), results, study_record(study, outcome))
+    return results
