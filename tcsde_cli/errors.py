@@ -14,10 +14,11 @@ class RunError(RuntimeError):
 
 def unknown(kind: str, name: str, known: Iterable[str]) -> str:
     """Say that `name` is not known, with the nearest name and all that would work."""
-    names = {candidate.lower(): candidate for candidate in known}
-    nearest = difflib.get_close_matches(name.lower(), names, n=1)
+    listed = list(known)
+    names = {candidate.lower(): candidate for candidate in listed}
+    nearest = difflib.get_close_matches(name.lower()[:60], names, n=1)
     guess = f" (did you mean '{names[nearest[0]]}'?)" if nearest else ""
-    return f"unknown {kind} {excerpt(name)}{guess}; use one of: {', '.join(names.values())}"
+    return f"unknown {kind} {excerpt(name)}{guess}; use one of: {', '.join(listed[:40])}"
 
 
 def excerpt(text: str) -> str:

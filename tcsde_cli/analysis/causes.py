@@ -10,6 +10,16 @@ CAUSES = {
         "Some levels have failed paths, so they have no error",
         "Use finer steps, or a scheme that is stable on them",
     ),
+    "limit": (
+        "The scheme does not close in on the built-in θ method, so it may converge to the wrong "
+        "solution",
+        "Check its formula, above all for a missing dJ or Itô correction; if it is right, use "
+        "finer steps",
+    ),
+    "unchecked": (
+        "The scheme's limit could not be checked, because θ = 1 failed on the finest steps",
+        "Use finer steps, or raise newton.max_iterations",
+    ),
     "steps": (
         "Too few steps to fit an order and check that the line is straight",
         "Give at least three steps",
@@ -28,6 +38,16 @@ CAUSES = {
         "well as their slope",
         "Use `estimator: resampled`, a lighter measure (`mean`, or a bounded function), or many "
         "more samples",
+    ),
+    "weights": (
+        "A few populations carry the resampled estimate, so the size of the errors is suspect as "
+        "well as their slope",
+        "Use many more samples, coarser steps, or a lighter measure",
+    ),
+    "beyond": (
+        "The estimate was still growing where the run had to stop: what lies beyond may matter, "
+        "or this moment may not exist",
+        "Use a lighter measure (`mean`, or a bounded function), or a smaller T",
     ),
     "jumps": (
         "Too few paths have a jump where the levels disagree about it, so the errors may be "

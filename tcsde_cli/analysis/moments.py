@@ -27,10 +27,10 @@ class Moments:
     top: Floats  # the TOP largest absolute values, ascending
 
     @staticmethod
-    def of(values: Floats) -> "Moments":
+    def of(values: Floats, failed: Ints | None = None) -> "Moments":
         """`values` has a row for each component and a column for each path."""
         count = values.shape[1]
-        failed = np.zeros(len(values), np.int64)
+        failed = np.zeros(len(values), np.int64) if failed is None else failed
         top = _largest(np.abs(values))
         if not np.isfinite(top[:, -1]).all():
             failed = np.sum(~np.isfinite(values), axis=1)

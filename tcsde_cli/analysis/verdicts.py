@@ -16,7 +16,10 @@ from tcsde_cli.arrays import Flags, Floats
 from tcsde_cli.notation import show
 
 _FEWEST_SAMPLES = 100
+_FEWEST_POPULATIONS = 20
 _FEWEST_RARE_JUMPS = 10
+_LARGEST_REST = 0.01
+_SLOWEST_APPROACH = 0.7  # of the order at which two right schemes must close in on each other
 _CLEAR_OF_ZERO = 1.5  # half-widths of a 95% interval: three standard errors
 _LARGEST_INFLATION = 0.05
 
@@ -28,12 +31,20 @@ class Evidence:
     table: Errors  # against the reference
     basis: Errors  # against half the step or the exact solution: free of the reference's bias
     solution: Errors  # the same measure of the solution itself
+    limit: Errors | None  # against a trusted method, where the scheme may have the wrong limit
+    paths: int  # more than the moments' count where they are resampled in populations
+    beyond: float  # the share of a resampled estimate that lies past the end of its run
+    trusted_order: float
     expected: float
     tolerance: float
     reference: float  # the reference step; 0 where it is exact or successive
     horizon: float  # the mean of E(T)
     jump_rate: float  # of the jumps that a level can misplace
     smooth: bool  # whether the measure shows every difference between two states
+
+    @property
+    def resampled(self) -> bool:
+        return self.paths > self.basis.moments.count
 
 
 @dataclass(frozen=True)
@@ -50,6 +61,7 @@ def judge(evidence: Evidence) -> Judgement:
     findings = list(_of_the_design(evidence))
     if basis.failed.any() or evidence.table.failed.any():
         findings.append(Finding("failed", _at(basis, basis.failed | evidence.table.failed)))
+    findings += _of_the_limit(evidence, basis.slope(fitted))
     if rounded.all() and at_rounding_level(evidence.table, evidence).all():
         return _without_errors(evidence, findings)
 
@@ -59,7 +71,7 @@ def judge(evidence: Evidence) -> Judgement:
         findings.append(Finding("steps"))
     heavy = heavy_tails(basis, fitted) | heavy_tails(evidence.table, ~rounded)
     if heavy.any():
-        findings.append(Finding("tails", _at(basis, heavy)))
+        findings.append(Finding("weights" if evidence.resampled else "tails", _at(basis, heavy)))
 
     order, noisy = basis.slope(fitted), in_noise(basis) & ~rounded
     signs = set(np.sign(basis.means[fitted & ~noisy]))
@@ -110,15 +122,18 @@ def _without_errors(evidence: Evidence, findings: list[Finding]) -> Judgement:
 
 
 def _of_the_design(evidence: Evidence) -> Iterator[Finding]:
-    """What is wrong with a study whatever its paths turn out to be."""
+    """What is wrong with a study whatever its errors turn out to be."""
     basis = evidence.basis
     if basis.steps[0] > evidence.horizon:
         yield Finding("horizon", f"E(T) is about {evidence.horizon:.2g}")
-    if basis.moments.count < _FEWEST_SAMPLES and basis.random.any():
-        yield Finding("samples", samples=_FEWEST_SAMPLES)
+    fewest = _FEWEST_POPULATIONS if evidence.resampled else _FEWEST_SAMPLES
+    if basis.moments.count < fewest and (basis.random.any() or basis.moments.count < 2):
+        yield Finding("samples", samples=fewest * evidence.paths / basis.moments.count)
+    if evidence.beyond > _LARGEST_REST:
+        yield Finding("beyond")
     seen = _rare_jumps(evidence)
     if seen[-1] < _FEWEST_RARE_JUMPS:
-        needed = basis.moments.count * _FEWEST_RARE_JUMPS / seen[-1]
+        needed = evidence.paths * _FEWEST_RARE_JUMPS / seen[-1]
         yield Finding("jumps", _at(basis, seen < _FEWEST_RARE_JUMPS), needed)
 
 
@@ -131,7 +146,7 @@ def _rare_jumps(evidence: Evidence) -> Floats:
     basis, rate = evidence.basis, evidence.jump_rate
     if not rate or not (basis.signed or basis.power > 1):
         return np.full(len(basis.steps), np.inf)
-    return basis.moments.count * rate * basis.steps / 4
+    return evidence.paths * rate * basis.steps / 4
 
 
 def _of_the_line(evidence: Evidence, order: Interval, fitted: Flags) -> Iterator[Finding]:
@@ -159,7 +174,23 @@ def _of_the_line(evidence: Evidence, order: Interval, fitted: Flags) -> Iterator
         if not order.low <= evidence.expected <= order.high:
             margin = max(abs(abs(order.value - evidence.expected) - margin), margin / 5)
         factor = max(2, (2 * order.half_width / margin) ** 2)
-        yield Finding("wide", samples=basis.moments.count * factor)
+        yield Finding("wide", samples=evidence.paths * factor)
+
+
+def _of_the_limit(evidence: Evidence, order: Interval) -> Iterator[Finding]:
+    """Two schemes with the same limit differ by no more than their errors, so less and less."""
+    limit = evidence.limit
+    if limit is None or evidence.basis.failed[-1]:
+        return
+    if limit.failed[-2:].any():
+        yield Finding("unchecked")
+        return
+    clear = ~(at_rounding_level(limit, evidence) | in_noise(limit))
+    least = _SLOWEST_APPROACH * np.fmin(evidence.trusted_order, np.maximum(order.value, 0.1))
+    finest = clear & (np.arange(len(clear)) >= len(clear) - 2)
+    if clear[-1] and (limit.slope(clear).high < least or limit.slope(finest).high < least):
+        gap = f"they stay {abs(limit.values[-1]):.2g} apart at {show(float(limit.steps[-1]))}"
+        yield Finding("limit", gap)
 
 
 def _of_the_reference(evidence: Evidence) -> Iterator[Finding]:
@@ -185,7 +216,7 @@ def _samples_to_resolve(evidence: Evidence) -> float:
         x = np.log(basis.steps) - np.log(basis.steps).mean()
         spread = np.sqrt(np.sum((x * relative) ** 2)) / np.sum(x**2)
         factor = np.nanmax([2, (4 * spread / evidence.tolerance) ** 2, (5 * relative.max()) ** 2])
-    return float(basis.moments.count * factor)
+    return float(evidence.paths * factor)
 
 
 def _place(order: Interval, evidence: Evidence) -> str:

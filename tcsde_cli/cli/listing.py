@@ -2,6 +2,9 @@
 
 from typing import Any
 
+from tcsde_cli.cli.examples import examples
+from tcsde_cli.simulate.schemes import SCHEMES
+from tcsde_cli.spec.clock import CLOCKS
 from tcsde_cli.spec.levy import MEASURES
 from tcsde_cli.spec.registry import model_entry, model_names
 
@@ -12,8 +15,13 @@ def listing() -> str:
         entry = {key: node.data() for key, node in model_entry(name).items()}
         lines += ["", f"  {name}: {entry.pop('description')}"]
         lines += [f"    {key + ':':<11}{flow(value)}" for key, value in entry.items()]
-    lines += ["", "Lévy measures, with their keys; each also takes `cutoff`"]
+    lines += ["", "Lévy measures, with their keys"]
     lines += [f"  {name}: {', '.join(keys)}" for name, (_, keys) in MEASURES.items()]
+    lines += ["", "Clocks, with their keys"]
+    lines += [f"  {name}: {', '.join(keys)}" for name, (*_, keys) in CLOCKS.items()]
+    lines += ["", "Schemes"]
+    lines += [f"  {name}: {scheme.__doc__}" for name, scheme in SCHEMES.items()]
+    lines += ["", "Examples, for `tcsde init`", *(f"  {name}" for name in examples())]
     return "\n".join(lines)
 
 

@@ -1,5 +1,6 @@
 """The commands and their options. What they do is in the modules beside this one."""
 
+import json
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar
@@ -7,6 +8,7 @@ from typing import Any, TypeVar
 import click
 
 from tcsde_cli import __version__
+from tcsde_cli.cli.examples import DEFAULT, example, examples
 from tcsde_cli.cli.process import Commands
 
 Command = TypeVar("Command", bound=Callable[..., Any])
@@ -192,7 +194,7 @@ def paths(**options: Any) -> None:
 
 @main.command(name="list")
 def list_() -> None:
-    """Show the models, schemes, clocks and Lévy measures that are built in.
+    """Show the built-in models, Lévy measures, clocks, schemes and examples.
 
     \b
     Example:
@@ -201,3 +203,48 @@ def list_() -> None:
     from tcsde_cli.cli.listing import listing
 
     click.echo(listing())
+
+
+@main.command()
+@_config
+@_set
+def check(config: Path, assignments: tuple[str, ...]) -> None:
+    """Validate a spec, show how it was understood, and probe the theorems' assumptions.
+
+    \b
+    Example:
+      tcsde check --config study.yaml
+    """
+    from tcsde_cli.cli.check import check
+
+    check(config, assignments)
+
+
+@main.command()
+@click.argument(
+    "name",
+    default=DEFAULT,
+    metavar="[EXAMPLE]",
+    shell_complete=lambda context, _, start: [n for n in examples() if n.startswith(start)],
+)
+def init(name: str) -> None:
+    """Print a spec to start from. `tcsde list` names the examples.
+
+    \b
+    Example:
+      tcsde init strong/paper > study.yaml
+    """
+    click.echo(example(name), nl=False)
+
+
+@main.command()
+def schema() -> None:
+    """Print the JSON Schema of a spec, for editors.
+
+    \b
+    Example:
+      tcsde schema > tcsde.schema.json
+    """
+    from tcsde_cli.spec.schema import schema
+
+    click.echo(json.dumps(schema(), indent=2))

@@ -16,6 +16,7 @@ from tcsde_cli.notation import show
 from tcsde_cli.report.folder import write_paths, write_record
 from tcsde_cli.runner.paths import draw_paths
 from tcsde_cli.runner.record import setting_record
+from tcsde_cli.runner.summary import small_jump_warning
 from tcsde_cli.spec.document import Node, from_data
 from tcsde_cli.spec.read import read_setting
 from tcsde_cli.spec.values import positive
@@ -52,7 +53,7 @@ def run_paths(
     except SpecError as error:
         raise SpecError(f"--span: {error}") from None
     console, out = Console(quiet), out or Path("results", "paths", name)
-    for note in setting.notes:
+    for note in (*setting.notes, *small_jump_warning(setting.equation)):
         console.warn(note)
     if (out / "orders.csv").exists():
         raise SpecError(f"{out} holds a study, whose run.json would be lost; give another --out")

@@ -4,8 +4,9 @@ import sys
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 
-from tcsde_cli.spec.document import Node, override
+from tcsde_cli.spec.document import Node
 from tcsde_cli.spec.files import read_file, read_stream
+from tcsde_cli.spec.yaml_text import override
 
 
 def load(config: Path) -> tuple[Node, str]:

@@ -4,26 +4,38 @@ import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import lru_cache
+from typing import Any
 
 import numpy as np
 
 from tcsde_cli.arrays import Floats
+from tcsde_cli.model.passage import Passage, tabulate
 
 
 class Clock(ABC):
-    """E_Δ(T) = Δ·floor(E(T)/Δ) at every Δ at once, so a study needs one draw of E(T) a path."""
+    """E_Δ(T) = Δ·floor(E(T)/Δ) at every Δ at once, so a study needs one draw of E(T) a path.
 
-    @abstractmethod
-    def horizons(self, rng: np.random.Generator, count: int, T: Fraction, step: Fraction) -> Floats:
-        """Draws of E(T)/step."""
+    A horizon is E(T)/step. Its law is given by the cumulative hazard H(n) = −log P(horizon ≥ n).
+    """
 
     @abstractmethod
     def walk(self, rng: np.random.Generator, count: int, step: Fraction) -> Floats:
         """`count` increments of D, each over `step`."""
 
     @abstractmethod
-    def mean(self, T: float) -> float:
-        """E[E(T)], closely enough to estimate the cost of a study."""
+    def mean(self, T: Fraction) -> float:
+        """E[E(T)]."""
+
+    @abstractmethod
+    def hazard(self, n: int, T: Fraction, step: Fraction) -> float: ...
+
+    @abstractmethod
+    def horizons_at(self, hazards: Floats, T: Fraction, step: Fraction) -> Floats:
+        """The inverse of `hazard`."""
+
+    def horizons(self, rng: np.random.Generator, count: int, T: Fraction, step: Fraction) -> Floats:
+        return self.horizons_at(rng.standard_exponential(count), T, step)
 
 
 @dataclass(frozen=True)
@@ -32,34 +44,116 @@ class Steady(Clock):
 
     scale: Fraction = Fraction(1)
 
-    def horizons(self, rng: np.random.Generator, count: int, T: Fraction, step: Fraction) -> Floats:
-        return np.full(count, float(T / self.scale / step))
-
     def walk(self, rng: np.random.Generator, count: int, step: Fraction) -> Floats:
         return np.full(count, float(self.scale * step))
 
-    def mean(self, T: float) -> float:
-        return T / float(self.scale)
+    def mean(self, T: Fraction) -> float:
+        return float(T / self.scale)
+
+    def hazard(self, n: int, T: Fraction, step: Fraction) -> float:
+        return 0.0 if n * step * self.scale <= T else math.inf
+
+    def horizons_at(self, hazards: Floats, T: Fraction, step: Fraction) -> Floats:
+        return np.full(len(hazards), float(T / self.scale / step))
+
+
+class Random(Clock):
+    """A clock known by its Laplace exponent, from which the law of E(T) is computed."""
+
+    @abstractmethod
+    def exponent(self, u: Any) -> tuple[Any, Any]:
+        """φ(u) and φ'(u), where E[exp(−uD(s))] = exp(−sφ(u))."""
+
+    def mean(self, T: Fraction) -> float:
+        return _passage(self, T).mean
+
+    def hazard(self, n: int, T: Fraction, step: Fraction) -> float:
+        return _passage(self, T).hazard(float(n * step))
+
+    def horizons_at(self, hazards: Floats, T: Fraction, step: Fraction) -> Floats:
+        return _passage(self, T).time_at(hazards) / float(step)
+
+
+@lru_cache(maxsize=128)
+def _passage(clock: Random, T: Fraction) -> Passage:
+    return tabulate(clock.exponent, float(T))
 
 
 @dataclass(frozen=True)
-class Stable(Clock):
-    """Laplace exponent scale·s^α, for α < 1."""
+class Stable(Random):
+    """scale·u^α, for α < 1. Self-similarity gives E(T) directly."""
 
     alpha: float
     scale: float
 
-    def horizons(self, rng: np.random.Generator, count: int, T: Fraction, step: Fraction) -> Floats:
-        logs = self.alpha * (math.log(T) - log_stable(rng, count, self.alpha))
-        return np.exp(logs) / (self.scale * float(step))
+    def exponent(self, u: Any) -> tuple[Any, Any]:
+        value = self.scale * u**self.alpha
+        return value, self.alpha * value / u
 
     def walk(self, rng: np.random.Generator, count: int, step: Fraction) -> Floats:
         logs = math.log(self.scale * step) / self.alpha + log_stable(rng, count, self.alpha)
         with np.errstate(over="ignore"):  # an infinite increment has passed T, as it should
             return np.exp(logs)
 
-    def mean(self, T: float) -> float:
-        return T**self.alpha / (self.scale * math.gamma(1 + self.alpha))
+    def mean(self, T: Fraction) -> float:
+        return float(T) ** self.alpha / (self.scale * math.gamma(1 + self.alpha))
+
+    def horizons(self, rng: np.random.Generator, count: int, T: Fraction, step: Fraction) -> Floats:
+        logs = self.alpha * (math.log(T) - log_stable(rng, count, self.alpha))
+        return np.exp(logs) / (self.scale * float(step))
+
+
+@dataclass(frozen=True)
+class Tempered(Random):
+    """scale·((u + λ)^α − λ^α): the stable clock with its long waits made rare."""
+
+    stable: Stable
+    tempering: float
+
+    def exponent(self, u: Any) -> tuple[Any, Any]:
+        value, slope = self.stable.exponent(u + self.tempering)
+        return value - self.stable.exponent(self.tempering)[0], slope
+
+    def walk(self, rng: np.random.Generator, count: int, step: Fraction) -> Floats:
+        """Keep a stable increment with probability exp(−λD), on pieces short enough to be kept."""
+        pieces = math.ceil(self.stable.exponent(self.tempering)[0] * step)
+        total = np.zeros(count)
+        for _ in range(pieces):
+            left = np.arange(count)
+            while len(left):
+                tried = self.stable.walk(rng, len(left), step / pieces)
+                kept = tried < rng.standard_exponential(len(left)) / self.tempering
+                total[left[kept]] += tried[kept]
+                left = left[~kept]
+        return total
+
+
+@dataclass(frozen=True)
+class Gamma(Random):
+    """shape·log(1 + u/rate)."""
+
+    shape: float
+    rate: float
+
+    def exponent(self, u: Any) -> tuple[Any, Any]:
+        return self.shape * np.log1p(u / self.rate), self.shape / (self.rate + u)
+
+    def walk(self, rng: np.random.Generator, count: int, step: Fraction) -> Floats:
+        return rng.standard_gamma(self.shape * float(step), count) / self.rate
+
+
+@dataclass(frozen=True)
+class Mixed(Random):
+    """The sum of independent stable subordinators."""
+
+    parts: tuple[Stable, ...]
+
+    def exponent(self, u: Any) -> tuple[Any, Any]:
+        values, slopes = zip(*(part.exponent(u) for part in self.parts), strict=True)
+        return sum(values), sum(slopes)
+
+    def walk(self, rng: np.random.Generator, count: int, step: Fraction) -> Floats:
+        return np.sum([part.walk(rng, count, step) for part in self.parts], axis=0)
 
 
 def paper_scale(alpha: float) -> float:

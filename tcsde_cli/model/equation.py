@@ -23,7 +23,14 @@ class Equation:
     jump: tuple[Expr, ...]
     levy: Levy | None  # None without jumps
     compensator: tuple[Integral, ...]
-    flow: tuple[Expr, ...] | None  # the solution after dt and dW without a jump, where known
+    flow: tuple[Expr, ...] | None = None  # the solution after dt and dW without a jump
+    stand_ins: int = 0  # the diffusion's last columns, which stand for small jumps
+    holder: float = 1.0  # the coefficients' Hölder exponent in E
+
+    @property
+    def brownian(self) -> int:
+        """The dimension of W itself."""
+        return len(self.diffusion[0]) - self.stand_ins
 
     @property
     def state(self) -> tuple[Symbol, ...]:

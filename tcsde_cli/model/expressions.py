@@ -7,7 +7,6 @@ parser sees only placeholders and operators, and a whitelist turns its tree into
 import ast
 import math
 import operator
-import re
 from collections.abc import Callable, Mapping
 from fractions import Fraction
 from typing import Any
@@ -16,23 +15,24 @@ import sympy
 from sympy import Expr
 
 from tcsde_cli.errors import SpecError, excerpt, unknown
-from tcsde_cli.model.functions import FUNCTIONS, Function, step
+from tcsde_cli.model.functions import FUNCTIONS, SYNONYMS, Function, step
+from tcsde_cli.model.tokens import tokenize
 
-CONSTANTS = {"pi": sympy.Float(math.pi), "e": sympy.Float(math.e)}
-NAME = r"[^\W\d]\w*"
+CONSTANTS = {"pi": sympy.Float(math.pi), "π": sympy.Float(math.pi), "e": sympy.Float(math.e)}
 
 # SymPy raises exact numbers to exact powers however long that takes, so long ones become floats:
 # early beside a symbol, late in a plain number, where a step or a seed must stay exact.
 _EXACT_BITS_BESIDE_SYMBOL = 12
 _EXACT_BITS_ALONE = 1100
 
-_TOKEN = re.compile(
-    r"\s*(?:(?P<number>(?:[0-9]+(?:_[0-9]+)*\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)"
-    rf"|(?P<name>{NAME})|(?P<operator>\*\*|[<>]=?|[-+*/^(),]))"
+_MOST_NODES, _DEEPEST = 20_000, 40  # of the tree that an expression becomes
+
+_TOO_LARGE = (
+    f"an expression may be nested at most {_DEEPEST} deep, and have at most {_MOST_NODES} parts "
+    "when written out; simplify it"
 )
+_OUT_OF_RANGE = "a number is outside the range of a float64 (1e-308 to 1e308)"
 _BINARY: dict[type, Callable[[Expr, Expr], Expr]] = {
-    ast.Add: operator.add,
-    ast.Sub: operator.sub,
     ast.Mult: operator.mul,
     ast.Div: operator.truediv,
     ast.Pow: lambda base, exponent: _power(base, exponent),
@@ -47,17 +47,26 @@ def parse_expression(
     text: str, names: Mapping[str, Expr], functions: Mapping[str, Function] | None = None
 ) -> Expr:
     """Read `text`, in which `names` and `functions` may appear beside the built-in ones."""
-    source, words = _placeholders(text)
+    tokens = tokenize(text, timed="E" in names)
+    source = " ".join(
+        f"_{k}" if t.kind in ("number", "name") else t.kind for k, t in enumerate(tokens)
+    )
+    for token, following in zip(tokens, [*tokens[1:], None], strict=False):
+        if token.text == "e" and "E" in names and "e" not in names and following != ("**", "**"):
+            raise SpecError("'e' alone is ambiguous: time is E, and Euler's number is exp(1)")
+    words = [token.text for token in tokens]
     builder = _Builder(words, {**CONSTANTS, **names}, {**FUNCTIONS, **(functions or {})})
     try:
         return builder.build(ast.parse(source, mode="eval").body)
-    except SyntaxError:
+    except SyntaxError as error:
+        if "too many nested" in str(error):
+            raise SpecError(_TOO_LARGE) from None
         raise SpecError(
             f"cannot read {excerpt(text)}: look for a missing operator or bracket, "
             "and write it like 2*x + sin(E)"
         ) from None
     except (RecursionError, MemoryError):
-        raise SpecError(f"{excerpt(text)} is nested too deeply; simplify it") from None
+        raise SpecError(_TOO_LARGE) from None
 
 
 def parse_number(text: str) -> Fraction:
@@ -71,26 +80,6 @@ def constant(value: Fraction | float) -> Expr:
     if not math.isfinite(value):
         raise SpecError("a constant is not a finite real number")
     return _tidy(sympy.Rational(value), _EXACT_BITS_BESIDE_SYMBOL)
-
-
-def _placeholders(text: str) -> tuple[str, list[str]]:
-    """Python source for `text`, in which `_3` stands for the word of index 3."""
-    parts, words, position = [], list[str](), 0
-    text = text.strip()
-    while position < len(text):
-        token = _TOKEN.match(text, position)
-        if token is None:
-            raise SpecError(
-                f"cannot read {excerpt(text[position:].strip())} in {excerpt(text)}; "
-                "use numbers, names, functions, brackets and + - * / ^ < >"
-            )
-        position = token.end()
-        if token["operator"]:
-            parts.append(token["operator"].replace("^", "**"))
-        else:
-            parts.append(f"_{len(words)}")
-            words.append(token["number"] or token["name"])
-    return " ".join(parts), words
 
 
 class _Builder:
@@ -107,6 +96,8 @@ class _Builder:
                 return -self.build(operand)
             case ast.UnaryOp(op=ast.UAdd(), operand=operand):
                 return self.build(operand)
+            case ast.BinOp(op=ast.Add() | ast.Sub()):
+                return self._apply(sympy.Add, _terms(node))
             case ast.BinOp(left, op, right) if type(op) in _BINARY:
                 return self._apply(_BINARY[type(op)], [left, right])
             case ast.Compare(left, [comparison], [right]):
@@ -123,13 +114,19 @@ class _Builder:
             return self.names[word]
         if word == "t":
             raise SpecError("'t' is kept for physical time; time in a coefficient is 'E'")
+        # X is x. Parameters keep their case, since A and a are different things in mathematics.
+        variables = [v for n, v in self.names.items() if n.lower() == word.lower() and v.is_Symbol]
+        if len(variables) == 1:
+            return variables[0]
         if word in self.functions:
             raise SpecError(f"'{word}' is a function; write {word}(...)")
-        raise SpecError(unknown("name", word, self.names))
+        raise SpecError(unknown("name", word, [name for name in self.names if name != "π"]))
 
     def _function(self, name: str, count: int) -> Callable[..., Expr]:
+        if name not in self.functions and name not in self.names:
+            name = SYNONYMS.get(name.lower(), name.lower() if name.lower() in FUNCTIONS else name)
         if name not in self.functions:
-            if name in self.names:
+            if name in self.names or name.lower() in self.names:
                 raise SpecError(f"'{name}' is not a function; for a product write {name}*(...)")
             raise SpecError(unknown("function", name, self.functions))
         arity, function = self.functions[name]
@@ -148,6 +145,30 @@ class _Builder:
             return _tidy(function(*arguments), bits)
         except ZeroDivisionError:
             raise SpecError("the expression divides by zero") from None
+        except OverflowError:
+            raise SpecError(_OUT_OF_RANGE) from None
+
+
+def _terms(node: ast.expr) -> list[ast.expr]:
+    """Of a sum, which Python's parser nests as deep as it is long."""
+    terms = []
+    while isinstance(node, ast.BinOp) and isinstance(node.op, ast.Add | ast.Sub):
+        subtracted = isinstance(node.op, ast.Sub)
+        terms.append(ast.UnaryOp(ast.USub(), node.right) if subtracted else node.right)
+        node = node.left
+    return [node, *reversed(terms)]
+
+
+def _check_size(value: Expr) -> None:
+    """Functions of functions share their parts, so a short text can stand for a vast tree."""
+    layer, count = [value], 0
+    for _ in range(_DEEPEST):
+        layer = [part for node in layer for part in node.args]
+        if not layer:
+            return
+        if (count := count + len(layer)) > _MOST_NODES:
+            break
+    raise SpecError(_TOO_LARGE)
 
 
 def _literal(word: str) -> Expr:
@@ -172,6 +193,7 @@ def _power(base: Expr, exponent: Expr) -> Expr:
 
 def _tidy(value: Expr, bits: int) -> Expr:
     """Check that every constant is a real float64, and keep only short fractions exact."""
+    _check_size(value)
     if value.has(sympy.zoo, sympy.nan, sympy.oo, -sympy.oo):
         raise SpecError("the expression divides by zero or has an infinite constant")
     if value.is_number and not value.is_Number:
@@ -181,7 +203,7 @@ def _tidy(value: Expr, bits: int) -> Expr:
     floats = {}
     for number in value.atoms(sympy.Number):
         if math.isinf(float(number)) or (float(number) == 0 and not number.is_zero):
-            raise SpecError("a number is outside the range of a float64 (1e-308 to 1e308)")
+            raise SpecError(_OUT_OF_RANGE)
         if number.is_Rational and _bits(number) > bits:
             floats[number] = sympy.Float(float(number))
     return value.xreplace(floats)

@@ -12,6 +12,8 @@ import numpy as np
 import sympy
 from sympy import Expr
 
+from tcsde_cli.errors import SpecError
+
 
 class Kink(sympy.Function):
     """A function that is not smooth, so a constant derivative does not prove it affine."""
@@ -51,6 +53,14 @@ def _sign(value: Expr) -> Expr:
     return step(value) - step(-value)
 
 
+def _weierstrass(time: Expr, exponent: Expr) -> Expr:
+    """Σ 2^(−kH) cos(2^k π s): Hölder with exponent H, and no better, on all scales above 2^-24."""
+    if not (exponent.is_Number and 0 < exponent < 1):
+        raise SpecError("weierstrass(E, H) needs a constant H between 0 and 1")
+    terms = (2.0 ** (-k * float(exponent)) * sympy.cos(2.0**k * np.pi * time) for k in range(25))
+    return sympy.Add(*terms)
+
+
 SMOOTH = ("sin", "cos", "tan", "exp", "log", "sqrt", "sinh", "cosh", "tanh", "asin", "acos", "atan")
 
 # What users may call: name -> (number of arguments, or None for two and more; constructor).
@@ -59,8 +69,13 @@ FUNCTIONS: dict[str, Function] = {
     **{name: (1, getattr(sympy, name)) for name in SMOOTH},
     "abs": (1, absolute),
     "sign": (1, _sign),
+    "weierstrass": (2, _weierstrass),
     "min": (None, lambda *args: reduce(minimum, args)),
     "max": (None, lambda *args: reduce(maximum, args)),
+}
+SYNONYMS = {
+    **{"ln": "log", "sgn": "sign", "fabs": "abs", "minimum": "min", "maximum": "max"},
+    **{"arcsin": "asin", "arccos": "acos", "arctan": "atan"},
 }
 
 # What generated code calls. Each passes NaN on, so that a failed path stays failed.

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from tcsde_cli.analysis.moments import Moments
 from tcsde_cli.arrays import Floats, Ints
-from tcsde_cli.spec.study import Study
+from tcsde_cli.spec.study import POPULATION, Study
 
 # (up to this path, blocks of this size). Where a block lies depends on nothing but its first path,
 # so a larger study begins with the blocks of a smaller one. Changing this changes every result.
@@ -26,11 +26,6 @@ class Block:
     start: int
     size: int
 
-    def batches(self) -> list[tuple[int, int]]:
-        """The first path and the size of each run of paths with streams of its own."""
-        stop = self.start + self.size
-        return [(first, min(_BATCH, stop - first)) for first in range(self.start, stop, _BATCH)]
-
 
 @dataclass(frozen=True)
 class Sums:
@@ -40,6 +35,7 @@ class Sums:
     overflowed: Ints  # paths, by rung
     unsolved: Ints
     quadrature: Floats  # the compensator's error and its size, summed over some final states
+    beyond: Floats  # by series: the share of a resampled estimate that was not reached, summed
 
     def __add__(self, other: "Sums") -> "Sums":
         return Sums(
@@ -47,6 +43,7 @@ class Sums:
             self.overflowed + other.overflowed,
             self.unsolved + other.unsolved,
             self.quadrature + other.quadrature,
+            self.beyond + other.beyond,
         )
 
 
@@ -58,12 +55,18 @@ Shard = tuple[int, int]  # (I, N): every Nth block, from the Ith on
 def cut(study: Study, shard: Shard | None = None) -> list[Block]:
     spans, start = [], 0
     for limit, size in _SIZES:
-        stop = min(limit, study.samples)
+        stop, size = min(limit, study.samples), max(size, study.paths_a_sample)
         spans += [(first, min(size, stop - first)) for first in range(start, stop, size)]
         start = limit
     index, count = shard or (0, 1)
     blocks = [Block(timing, *span) for timing in range(len(study.timings)) for span in spans]
     return blocks[index::count]
+
+
+def batches(study: Study, block: Block) -> list[Block]:
+    """The runs of a block's paths that have random streams of their own."""
+    stop, size = block.start + block.size, POPULATION if study.resampled else _BATCH
+    return [Block(block.timing, k, min(size, stop - k)) for k in range(block.start, stop, size)]
 
 
 def side_by_side(blocks: Iterable[Block], width: int) -> Iterator[Task]:

@@ -4,22 +4,27 @@ import math
 import re
 from collections.abc import Sequence
 
+import numpy as np
+
 from tcsde_cli.model.functions import SMOOTH
 from tcsde_cli.runner.blocks import Block
 from tcsde_cli.runner.plan import Plan
 from tcsde_cli.simulate.programs import Program
+from tcsde_cli.spec.study import Study, Timing
 
 # Nanoseconds on one core: (a normal, an arithmetic operation, a function, a pass of Python).
-_PRICES = {"numpy": (14.0, 0.8, 14.0, 900.0), "numba": (3.5, 0.08, 0.8, 0.0)}
+_PRICES = {"numpy": (13.0, 0.4, 8.0, 500.0), "numba": (3.0, 0.05, 0.7, 0.0)}
 _PER_PATH = 40.0  # for each rung: the clock, the sums
 _PER_JUMP = {"numpy": 150.0, "numba": 40.0}
 _NEWTON_ITERATIONS = 3
+_WINDOWS = 40
+_OF_TIME_ALONE = re.compile(r"\w+\([^a-z]*E(?:[^a-z()]|dt)*\)")  # computed once for all paths
 _FUNCTION = re.compile(rf"\b(?:{'|'.join(SMOOTH)}|power|solve)\(")
 
 
 def work(plan: Plan, blocks: Sequence[Block]) -> float:
     """The fine steps that these blocks take on average."""
-    steps = [1 + plan.study.mean_steps(timing) for timing in plan.study.timings]
+    steps = [1 + _mean_steps(plan.study, timing) for timing in plan.study.timings]
     return sum(block.size * steps[block.timing] for block in blocks)
 
 
@@ -28,6 +33,7 @@ def seconds(plan: Plan, engine: str, blocks: Sequence[Block]) -> float:
     normal, operation, function, python = _PRICES[engine]
     ladder, paths = plan.ladder, sum(block.size for block in blocks)
     operation += python * 4 / min(10_000, plan.study.samples)  # the longest path sets the passes
+    paths *= _WINDOWS if plan.study.resampled else 1
     per_step = normal * len(ladder.equation.increments)
     for rung in ladder.rungs:
         operations, functions = _size(ladder.program(rung.method))
@@ -45,6 +51,13 @@ def duration(time: float) -> str:
     return f"{max(2, math.ceil(time / size)):,} {name}"
 
 
+def _mean_steps(study: Study, timing: Timing) -> float:
+    if study.resampled:  # a particle and its copies, far into the clock's tail
+        return 1.5 * float(timing.clock.horizons_at(np.array([20.0]), study.T, study.fine)[0])
+    return timing.clock.mean(study.T) / float(study.fine)
+
+
 def _size(program: Program) -> tuple[int, int]:
     text = " ".join([*program.step, *program.iterate * _NEWTON_ITERATIONS])
-    return 3 + len(re.findall(r" [-+*/]+ ", text)), len(_FUNCTION.findall(text))
+    text = _OF_TIME_ALONE.sub("", text)
+    return 2 + len(re.findall(r" [-+*/]+ ", text)), len(_FUNCTION.findall(text))

@@ -1,8 +1,7 @@
 """Telling the user which levels lost paths, and what to do about it."""
 
 from collections import defaultdict
-from collections.abc import Mapping
-from itertools import product
+from collections.abc import Iterator, Mapping
 
 from tcsde_cli.analysis.results import label
 from tcsde_cli.notation import show
@@ -26,32 +25,36 @@ _UNDEFINED = (
 
 def describe_failures(plan: Plan, totals: Mapping[int, Sums]) -> tuple[str, ...]:
     """One line for each cause, naming every step with its count."""
-    study = plan.study
     found: dict[tuple[str, str], dict[str, list[str]]] = defaultdict(lambda: defaultdict(list))
     for timing, sums in totals.items():
-        alpha, count = study.timings[timing].alpha, sums.series[0].count
-        for index, rung in sorted(enumerate(plan.ladder.rungs), key=lambda item: -item[1].ratio):
-            name, step = rung.method.scheme.name, show(rung.ratio * plan.ladder.fine)
-            panel = label(name, alpha, rung.method.theta)
-            for cause, failed in ((OVERFLOW, sums.overflowed), (UNSOLVED, sums.unsolved)):
-                if failed[index]:
-                    where = "" if name == "exact" else f" at step {step}"
-                    found[cause][panel].append(f"{failed[index]} of {count}{where}")
-        lost = sums.overflowed + sums.unsolved
-        series = zip(product(plan.comparisons, study.measures), sums.series, strict=True)
-        for (comparison, measure), moments in series:
-            method = comparison.method
-            panel = label(method.scheme.name, alpha, method.theta, measure.name)
-            for step_size, *pairs in zip(
-                study.steps, comparison.errors, comparison.orders, strict=True
-            ):
-                own = [k for k in pairs if not lost[list(comparison.pairs[k])].any()]
-                if failed_paths := max((moments.failed[k] for k in own), default=0):
-                    found[_UNDEFINED][panel].append(
-                        f"{failed_paths} of {count} at step {show(step_size)}"
-                    )
+        paths = sums.series[0].count * plan.study.paths_a_sample
+        for cause, panel, failed, step in _failures(plan, plan.study.timings[timing].alpha, sums):
+            found[cause][panel].append(f"{failed} of {paths}{step and ' at step '}{step}")
     lines = []
     for (what, remedy), panels in found.items():
         where = "; ".join(f"{panel}: {', '.join(at)}" for panel, at in panels.items())
         lines.append(f"Paths {what} ({where}). Errors that need them are left as nan. {remedy}")
     return tuple(lines)
+
+
+def _failures(
+    plan: Plan, alpha: float | None, sums: Sums
+) -> Iterator[tuple[tuple[str, str], str, int, str]]:
+    # A rung that only checks another's limit has no error in the tables; that check speaks up.
+    measured = {r for c in plan.comparisons for k in c.errors + c.orders for r in c.pairs[k]}
+    for index in sorted(measured, key=lambda index: (-plan.ladder.rungs[index].ratio, index)):
+        rung = plan.ladder.rungs[index]
+        name = rung.method.scheme.name
+        step = "" if name == "exact" else show(rung.ratio * plan.ladder.fine)
+        for cause, failed in ((OVERFLOW, sums.overflowed), (UNSOLVED, sums.unsolved)):
+            if failed[index]:
+                yield cause, label(name, alpha, rung.method.theta), failed[index], step
+    lost = sums.overflowed + sums.unsolved
+    for (comparison, measure), moments in zip(plan.series, sums.series, strict=True):
+        panel = label(comparison.method.scheme.name, alpha, comparison.method.theta, measure.name)
+        for size, *pairs in zip(
+            plan.study.steps, comparison.errors, comparison.orders, strict=True
+        ):
+            own = [k for k in pairs if not lost[list(comparison.pairs[k])].any()]
+            if paths := max((moments.failed[k] for k in own), default=0):
+                yield _UNDEFINED, panel, paths, show(size)

@@ -32,7 +32,7 @@ class Drawn:
 def draw_paths(setting: Setting, count: int, span: Fraction = Fraction(0)) -> Drawn:
     """`count` paths on the finest step, until D has passed T and E has reached `span`."""
     step = min(setting.steps)
-    times = [max(timing.clock.mean(float(setting.T)), float(span)) for timing in setting.timings]
+    times = [max(timing.clock.mean(setting.T), float(span)) for timing in setting.timings]
     rows = count * len(setting.methods) * sum(1 + time / step for time in times)
     if rows > _MOST_ROWS:
         raise SpecError(

@@ -3,10 +3,13 @@
 import math
 from dataclasses import dataclass
 from fractions import Fraction
+from itertools import product
 
 from tcsde_cli.simulate.ladder import NEVER, Ladder, Method, Rung
-from tcsde_cli.simulate.schemes import closed_form
-from tcsde_cli.spec.study import Study
+from tcsde_cli.simulate.schemes import closed_form, theta
+from tcsde_cli.spec.study import Measure, Study
+
+_LIMIT_STEPS = 3
 
 Pair = tuple[int, int]  # a rung, and the finer one that it is measured against
 
@@ -19,6 +22,7 @@ class Comparison:
     pairs: tuple[Pair, ...]
     errors: tuple[int, ...]  # against the reference
     orders: tuple[int, ...]  # against half the step, which is free of the reference's bias
+    limit: tuple[int, ...]  # on the finest steps, against a built-in method; or empty
     finest: int  # the rung that comes closest to the solution
 
 
@@ -27,6 +31,11 @@ class Plan:
     study: Study
     ladder: Ladder
     comparisons: tuple[Comparison, ...]
+
+    @property
+    def series(self) -> list[tuple[Comparison, Measure]]:
+        """What each of a block's moments belongs to."""
+        return list(product(self.comparisons, self.study.measures))
 
 
 def plan_study(study: Study) -> Plan:
@@ -51,8 +60,17 @@ def plan_study(study: Study) -> Plan:
         if isinstance(study.reference, Fraction):
             references = [rung(method, study.reference)] * len(own)
         groups = [list(zip(own, others, strict=True)) for others in (references, unbiased)]
+        groups.append([])
+        if not method.scheme.built_in and study.reference != "exact":
+            other = trusted(study, method)  # the levels of a wrong scheme agree with each other too
+            groups[-1] = [(rung(method, s), rung(other, s)) for s in study.steps[-_LIMIT_STEPS:]]
         pairs = tuple(dict.fromkeys(pair for group in groups for pair in group))
-        errors, orders = (tuple(map(pairs.index, group)) for group in groups)
-        comparisons.append(Comparison(method, pairs, errors, orders, references[-1]))
+        errors, orders, limit = (tuple(map(pairs.index, group)) for group in groups)
+        comparisons.append(Comparison(method, pairs, errors, orders, limit, references[-1]))
     ladder = Ladder(study.equation, fine, tuple(rungs), study.newton)
     return Plan(study, ladder, tuple(comparisons))
+
+
+def trusted(study: Study, method: Method) -> Method:
+    """What a user's scheme must converge to: θ = 1, which is stable where Euler's is not."""
+    return Method(theta(study.equation), 1.0, method.lands)

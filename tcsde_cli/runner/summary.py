@@ -1,9 +1,8 @@
 """From a study's merged sums to the rows of its tables."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import astuple
+from dataclasses import astuple, replace
 from fractions import Fraction
-from itertools import product
 
 import numpy as np
 
@@ -12,11 +11,14 @@ from tcsde_cli.analysis.estimates import Errors, Interval
 from tcsde_cli.analysis.moments import Moments
 from tcsde_cli.analysis.results import ErrorRow, OrderRow, Results, Row, label
 from tcsde_cli.analysis.verdicts import Evidence, Judgement, in_noise, judge, unresolved
+from tcsde_cli.model.equation import Equation
 from tcsde_cli.model.functions import Kink
+from tcsde_cli.model.small_jumps import StableLike
+from tcsde_cli.model.symbols import MARK
 from tcsde_cli.notation import show
 from tcsde_cli.runner.blocks import Sums
 from tcsde_cli.runner.failures import describe_failures
-from tcsde_cli.runner.plan import Comparison, Plan
+from tcsde_cli.runner.plan import Comparison, Plan, trusted
 from tcsde_cli.spec.study import Measure, Study, Timing
 
 _QUADRATURE_TOLERANCE = 1e-4
@@ -29,13 +31,12 @@ def summarise(plan: Plan, totals: Mapping[int, Sums]) -> Results:
     findings: list[tuple[str, Finding]] = []
     for index, sums in sorted(totals.items()):
         timing = study.timings[index]
-        series = zip(product(plan.comparisons, study.measures), sums.series, strict=True)
-        for (comparison, measure), moments in series:
+        for k, (comparison, measure) in enumerate(plan.series):
             method, alpha = comparison.method, timing.alpha
             row = Row(method.scheme.name, alpha, method.theta, measure.name)
-            evidence = _evidence(study, timing, comparison, measure, moments)
+            evidence = _evidence(study, timing, comparison, measure, sums.series[k], sums.beyond[k])
             judgement = judge(evidence)
-            errors += _error_rows(row, evidence, moments.count)
+            errors += _error_rows(row, evidence)
             orders.append(_order_row(row, evidence, judgement))
             name = label(*row.series[:3], measure.name if len(study.measures) > 1 else "")
             # Failed paths get a fuller line of their own.
@@ -46,34 +47,48 @@ def summarise(plan: Plan, totals: Mapping[int, Sums]) -> Results:
         study.reference if isinstance(study.reference, str) else show(study.reference),
         tuple(errors),
         tuple(orders),
-        (*by_cause(findings, len(orders)), *_quadrature_warning(totals)),
+        (
+            *by_cause(findings, len(orders)),
+            *_quadrature_warning(totals),
+            *small_jump_warning(study.equation),
+        ),
         describe_failures(plan, totals),
     )
 
 
 def _evidence(
-    study: Study, timing: Timing, comparison: Comparison, measure: Measure, moments: Moments
+    study: Study,
+    timing: Timing,
+    comparison: Comparison,
+    measure: Measure,
+    moments: Moments,
+    beyond: float,
 ) -> Evidence:
     steps, method = np.array([float(step) for step in study.steps]), comparison.method
     table, basis, solution = (
         Errors(moments, index, steps, measure.power, signed=study.kind == "weak")
         for index in (comparison.errors, comparison.orders, [len(comparison.pairs)])
     )
+    limit = replace(basis, index=comparison.limit, steps=steps[-len(comparison.limit) :])
     levy = None if method.scheme.adapted and method.lands else study.equation.levy
     return Evidence(
         table,
         basis,
         solution,
-        expected=study.theory(method, measure) if study.expect is None else study.expect,
+        limit if comparison.limit else None,
+        paths=moments.count * study.paths_a_sample,
+        beyond=beyond / moments.count,
+        trusted_order=study.theory(timing, trusted(study, method), measure),
+        expected=study.expected(timing, method, measure),
         tolerance=study.tolerance,
         reference=float(study.reference) if isinstance(study.reference, Fraction) else 0.0,
-        horizon=timing.clock.mean(float(study.T)),
+        horizon=timing.clock.mean(study.T),
         jump_rate=levy.moment(0) if levy else 0.0,
         smooth=measure.function is None or not measure.function.has(Kink),
     )
 
 
-def _error_rows(row: Row, evidence: Evidence, samples: int) -> Iterator[ErrorRow]:
+def _error_rows(row: Row, evidence: Evidence) -> Iterator[ErrorRow]:
     table, basis = evidence.table, evidence.basis
     doubts, noisy, locals_ = unresolved(evidence), in_noise(basis), basis.local_orders()
     for k, error in enumerate(table.intervals()):
@@ -86,7 +101,7 @@ def _error_rows(row: Row, evidence: Evidence, samples: int) -> Iterator[ErrorRow
             error.value,
             error.low,
             error.high,
-            samples,
+            evidence.paths,
             int(table.moments.failed[table.index[k]]),
             doubts[k],
             float(table.values[k]),
@@ -121,4 +136,16 @@ def _quadrature_warning(totals: Mapping[int, Sums]) -> tuple[str, ...]:
         f"The quadrature for the compensator is off by {worst:.1g} of the jumps' size where the "
         "paths end, so they follow a slightly different equation. Raise model.levy.nodes (up to "
         "512), or write the jump as a sum of products a(E, x)*b(z).",
+    )
+
+
+def small_jump_warning(equation: Equation) -> tuple[str, ...]:
+    levy = equation.levy
+    if not isinstance(levy, StableLike):
+        return ()
+    fate = "replaced by a Gaussian" if equation.stand_ins else "left out"
+    return (
+        f"Jumps under {levy.threshold:g} are {fate} (∫z²ν is {levy.below_threshold(MARK**2):.3g} "
+        f"over them, and {levy.moment(2):.3g} over the rest). Every level shares that error, so it "
+        "is not in the ladder. To gauge it, lower levy.threshold.",
     )

@@ -23,6 +23,9 @@ class Method:
     theta: float | None = None  # None where the scheme has no θ
     lands: bool = False  # whether a last, shorter step ends on E(T) itself
 
+    def program(self, equation: Equation, newton: Newton) -> Program:
+        return program(equation, self.scheme, not self.theta, newton)
+
 
 @dataclass(frozen=True)
 class Rung:
@@ -40,7 +43,7 @@ class Ladder:
     newton: Newton
 
     def program(self, method: Method) -> Program:
-        return program(self.equation, method.scheme, not method.theta, self.newton)
+        return method.program(self.equation, self.newton)
 
     @property
     def programs(self) -> list[Program]:
@@ -62,23 +65,26 @@ def simulate(
     noise: Noise,
     watcher: Watcher | None = None,
     traced: bool = False,
+    start: tuple[int, Sequence[Floats]] | None = None,
 ) -> list[Track]:
     """Run every path to its horizon, and give a track for each rung.
 
     With `traced`, the watcher finds in each track the state after every step of the chunk.
+    `start` is a time in fine steps, on every rung's grid, and each rung's states there, which are
+    overwritten. Horizons are counted from it.
     """
-    count = len(noise.ends)
+    count, x0 = len(noise.ends), np.array(ladder.equation.x0)[:, None]
+    origin, states = start or (0, [np.repeat(x0, count, axis=1) for _ in ladder.rungs])
     levels: dict[tuple[int, bool], Level] = {}
     tracks = []
-    for rung in ladder.rungs:
+    for rung, x in zip(ladder.rungs, states, strict=True):
         code, key = ladder.program(rung.method), (rung.ratio, rung.method.lands)
-        x = np.repeat(np.array(ladder.equation.x0)[:, None], count, axis=1)
         collected, unsolved = np.zeros((len(code.c), count)), np.zeros(count, bool)
-        tracks.append(
-            Track(code, rung.method.theta or 0.0, x, collected, unsolved, np.zeros((0, 0, 0)))
-        )
+        theta = rung.method.theta or 0.0
+        tracks.append(Track(code, theta, x, collected, unsolved, np.zeros((0, 0, 0))))
         if key not in levels:
-            levels[key] = Level(*key, [], noise.ends, np.zeros((noise.m, count)), 0, noise.step)
+            w = np.zeros((noise.m, count))
+            levels[key] = Level(*key, [], noise.ends, w, origin, noise.step)
         levels[key].tracks.append(tracks[-1])
 
     # Overflow is not an exception here: it stays in its path, and is counted at the end.

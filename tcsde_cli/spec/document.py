@@ -1,22 +1,27 @@
-"""YAML as a tree of plain text that remembers where each value came from.
+"""A spec as a tree of plain text that remembers where each value came from.
 
 Nothing is converted here: YAML's own guesses (`010` is eight, `no` is false, `1e-5` is text)
 would misread a spec in silence.
 """
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
 from typing import Any
 
-import yaml
-
 from tcsde_cli.errors import SpecError, excerpt
+
+DEEPEST = 16
+REPEATED = "\0"  # ends each later copy of a key, so that it is reported with the other problems
+
+_SPELLINGS = {"t": "T", "α": "alpha", "θ": "theta", "x_0": "x0", "lévy": "levy"}
 
 
 @dataclass(frozen=True)
 class Node:
     value: "str | list[Node] | dict[str, Node] | None"
     where: str  # "file:line", or the option that set it
+    lead: str = ""  # after a comma: "space", or "digits" if that may be a decimal comma
 
     def data(self) -> Any:
         if isinstance(self.value, list):
@@ -34,60 +39,59 @@ class Node:
         return "a list" if isinstance(self.value, list) else "a mapping"
 
 
-def parse(text: str, source: str, numbered: bool = True) -> Node:
-    def place(mark: Any) -> str:
-        return f"{source}:{mark.line + 1}" if numbered and mark else source
-
-    def convert(node: yaml.Node, where: str) -> Node:
-        if isinstance(node, yaml.SequenceNode):
-            return Node([convert(item, place(item.start_mark)) for item in node.value], where)
-        if isinstance(node, yaml.MappingNode):
-            entries: dict[str, Node] = {}
-            for key, item in node.value:
-                name, here = str(key.value), place(key.start_mark)
-                if name in entries:
-                    raise SpecError(f"{here}: {name}: also set at {entries[name].where}; keep one")
-                entries[name] = convert(item, here)
-            return Node(entries, where)
-        return Node(None if node.tag.endswith(":null") else node.value.strip(), where)
-
-    try:
-        root = yaml.compose(text, yaml.SafeLoader)
-        return Node(None, source) if root is None else convert(root, place(root.start_mark))
-    except yaml.YAMLError as error:
-        where, problem = (
-            place(getattr(error, "problem_mark", None)),
-            getattr(error, "problem", error),
-        )
-        raise SpecError(f"{where}: not valid YAML: {problem}") from None
-    except RecursionError:
-        raise SpecError(f"{source}: nested too deeply") from None
+def mapping(pairs: Iterable[tuple[str, Node]]) -> dict[str, Node]:
+    entries: dict[str, Node] = {}
+    for key, node in pairs:
+        entries[f"{key}{REPEATED}{len(entries)}" if key in entries else key] = node
+    return entries
 
 
-def from_data(data: Any, where: str) -> Node:
+def from_data(data: Any, where: str, depth: int = 0) -> Node:
     """The tree for Python dicts, lists and numbers."""
+    if depth > DEEPEST:
+        raise SpecError(f"{where}: nested more than {DEEPEST} deep")
+    data = data.tolist() if hasattr(data, "tolist") else data
     if isinstance(data, Mapping):
-        return Node({str(key): from_data(item, where) for key, item in data.items()}, where)
-    if isinstance(data, list | tuple):
-        return Node([from_data(item, where) for item in data], where)
+        return Node({str(k): from_data(item, where, depth + 1) for k, item in data.items()}, where)
+    if isinstance(data, list | tuple | range):
+        return Node([from_data(item, where, depth + 1) for item in data], where)
+    if isinstance(data, float) and 0 < data < 1e-6 and data.as_integer_ratio()[0] == 1:
+        return Node(f"1/{data.as_integer_ratio()[1]}", where)  # its 17 digits would not be exact
     return Node(None if data is None else str(data), where)
 
 
-def override(root: Node, assignment: str, option: str = "--set") -> Node:
-    """Apply `key.subkey=value`."""
-    path, equals, text = assignment.partition("=")
-    keys = [key.strip() for key in path.split(".")]
-    if not equals or not all(keys):
-        raise SpecError(f"{option} {excerpt(assignment)}: write key=value or key.subkey=value")
-    return _with(root, keys, parse(text, option, numbered=False))
-
-
-def _with(node: Node, keys: list[str], value: Node) -> Node:
-    if not keys:
-        return value
+def standard_keys(node: Node) -> Node:
+    """Every key in its documented spelling. The names of parameters keep their case."""
     if isinstance(node.value, list):
-        raise SpecError(f"{value.where}: cannot set '{keys[0]}' inside a list; set the whole list")
+        return replace(node, value=[standard_keys(item) for item in node.value])
+    if not isinstance(node.value, dict):
+        return node
+    pairs = [(_standard(key), item) for key, item in node.value.items()]
+    entries = mapping((key, v if key == "params" else standard_keys(v)) for key, v in pairs)
+    return replace(node, value=entries)
+
+
+def assign(root: Node, keys: list[str], value: Node) -> Node:
+    """The tree with `value` at the path `keys`."""
+    for key in reversed(keys):
+        value = Node({key: value}, value.where)
+    return _overlay(standard_keys(root), standard_keys(value), len(keys))
+
+
+def _overlay(node: Node, change: Node, depth: int) -> Node:
+    if depth == 0 or not isinstance(change.value, dict):
+        return change
+    ((key, inner),) = change.value.items()
+    if isinstance(node.value, list):
+        raise SpecError(f"{change.where}: cannot set '{key}' inside a list; set the whole list")
     # A bare name, as in `model: linear`, is short for `{name: linear}`.
     entries = {"name": node} if isinstance(node.value, str) else dict(node.value or {})
-    entries[keys[0]] = _with(entries.get(keys[0], Node(None, value.where)), keys[1:], value)
+    entries[key] = _overlay(entries.get(key, Node(None, change.where)), inner, depth - 1)
     return Node(entries, node.where)
+
+
+def _standard(key: str) -> str:
+    if key.lower().startswith("x-"):
+        return key.lower()
+    key = re.sub(r"[- ]", "_", key.lower())
+    return _SPELLINGS.get(key, key)

@@ -6,7 +6,8 @@ from pathlib import Path
 from typing import BinaryIO
 
 from tcsde_cli.errors import SpecError
-from tcsde_cli.spec.document import Node, parse
+from tcsde_cli.spec.document import Node
+from tcsde_cli.spec.yaml_text import parse
 
 MOST_BYTES = 256 * 1024
 

@@ -2,7 +2,8 @@
 
 from importlib import resources
 
-from tcsde_cli.spec.document import Node, parse
+from tcsde_cli.spec.document import Node
+from tcsde_cli.spec.yaml_text import parse
 
 _FOLDER = resources.files("tcsde_cli.model") / "registry"
 _EQUATION_KEYS = ("state", "drift", "diffusion", "jump")
@@ -25,7 +26,11 @@ def overridden(name: str, given: dict[str, Node]) -> dict[str, Node]:
     entry = model_entry(name)
     if any(key in given and given[key].data() != _data(entry, key) for key in _EQUATION_KEYS):
         # The closed form and the description belong to the entry's own equation.
-        entry = {key: node for key, node in entry.items() if key not in ("exact", "description")}
+        entry = {
+            key: node
+            for key, node in entry.items()
+            if key not in ("exact", "description", "holder")
+        }
     if "levy" in given and given["levy"].value is None:
         entry.pop("jump", None)
     merged = entry | given

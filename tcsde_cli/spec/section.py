@@ -5,12 +5,15 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any
 
-from tcsde_cli.errors import SpecError, unknown
+from tcsde_cli.errors import SpecError, excerpt, unknown
 from tcsde_cli.notation import show
-from tcsde_cli.spec.document import Node, from_data
-from tcsde_cli.spec.values import Reader
+from tcsde_cli.spec.document import REPEATED, Node, from_data
+from tcsde_cli.spec.values import Reader, items
 
 REQUIRED = object()
+Keys = dict[str, tuple[Reader[Any], Any]]  # key -> (reader, default)
+
+_MOST_PROBLEMS = 40
 
 
 @dataclass
@@ -20,7 +23,9 @@ class Remarks:
 
     def raise_problems(self) -> None:
         if self.problems:
-            raise SpecError("\n".join(self.problems))
+            more = len(self.problems) - _MOST_PROBLEMS
+            lines = self.problems[:_MOST_PROBLEMS] + [f"and {more} more"] * (more > 0)
+            raise SpecError("\n".join(lines))
 
 
 class Section:
@@ -39,7 +44,10 @@ class Section:
         elif isinstance(node.value, str) and path:
             self.entries = {"name": node}
         elif node.value is not None or not path:
-            self.fail("", f"found {node.found()}; give a mapping of keys to values")
+            self.fail("", f"found {node.found()}; give a mapping, with lines like `key: value`")
+        for copy in [key for key in self.entries if REPEATED in key]:
+            key, again = copy.partition(REPEATED)[0], self.entries.pop(copy)
+            self.fail(key, f"is set here and again at {again.where}; keep one")
 
     @property
     def sound(self) -> bool:
@@ -79,6 +87,23 @@ class Section:
             self.resolved[key] = node.data()
         return value
 
+    def get_all(self, keys: Keys) -> dict[str, Any]:
+        """The values of `keys`, which with those already read are all that the section allows."""
+        self.allow([*self.resolved, *keys])
+        return {key: self.get(key, *how) for key, how in keys.items()}
+
+    def unused(self, key: str, why: str) -> None:
+        self.resolved.pop(key, None)
+        if self.has(key):
+            self.note(key, f"has no effect on this study: {why}")
+
+    def children(self, key: str, default: Any) -> list["Section"]:
+        """For a key that takes a mapping or a list of them."""
+        nodes = self.get(key, items, default) or []
+        sections = [Section(node, self._name(key), self.remarks) for node in nodes]
+        self.resolved[key] = [section.resolved for section in sections]
+        return sections
+
     def child(self, key: str, default: Any = None) -> "Section":
         node = self.entries[key] if self.has(key) else from_data(default, self.where)
         section = Section(node, self._name(key), self.remarks)
@@ -93,6 +118,7 @@ class Section:
 
     def _remark(self, key: str, message: str) -> str:
         where = self.entries[key].where if key in self.entries else self.where
+        key = key if key.isprintable() and len(key) <= 60 else excerpt(key)
         return ": ".join(filter(None, (where, self._name(key), message)))
 
     def _name(self, key: str) -> str:

@@ -8,10 +8,12 @@ from typing import Any
 
 from sympy import Expr
 
-from tcsde_cli.model.clocks import Clock
+from tcsde_cli.model.clocks import Clock, Steady
 from tcsde_cli.model.equation import Equation
 from tcsde_cli.simulate.ladder import Method
 from tcsde_cli.simulate.programs import Newton
+
+POPULATION = 5000  # particles that are resampled together
 
 
 @dataclass(frozen=True)
@@ -59,6 +61,7 @@ class Study(Setting):
     measures: tuple[Measure, ...]
     expect: float | None
     tolerance: float
+    resampled: bool
 
     @property
     def fine(self) -> Fraction:
@@ -75,14 +78,27 @@ class Study(Setting):
     def pathwise(self) -> bool:
         return any(measure.pathwise for measure in self.measures)
 
-    def mean_steps(self, timing: Timing) -> float:
-        """The fine steps of an average path."""
-        return timing.clock.mean(float(self.T)) / float(self.fine)
+    @property
+    def paths_a_sample(self) -> int:
+        """How many paths make one independent sample."""
+        return POPULATION if self.resampled else 1
 
-    def theory(self, method: Method, measure: Measure) -> float:
+    def expected(self, timing: Timing, method: Method, measure: Measure) -> float:
+        return self.theory(timing, method, measure) if self.expect is None else self.expect
+
+    def theory(self, timing: Timing, method: Method, measure: Measure) -> float:
         """The order that theory promises."""
-        if measure.function is not None:
-            return method.scheme.weak_order
-        # A jump falls in a given step with probability of order Δ, and is then of size 1.
-        cap = 1 / measure.power if self.equation.levy else math.inf
-        return min(method.scheme.strong_order, cap)
+        scheme, equation = method.scheme, self.equation
+        limits = [equation.holder] if equation.holder < 1 else []
+        limits.append(scheme.strong_order if measure.function is None else scheme.weak_order)
+        stops_short = not (method.lands or measure.pathwise or self._on_the_grid(timing))
+        if stops_short:  # by a part of a step, in which the solution moves on
+            limits.append(0.5 if measure.function is None and equation.increments else 1.0)
+        if equation.levy and measure.function is None and (stops_short or not scheme.adapted):
+            # A misplaced jump has a probability of order Δ, and makes an error of size 1.
+            limits.append(1 / measure.power)
+        return min(limits)
+
+    def _on_the_grid(self, timing: Timing) -> bool:
+        clock = timing.clock
+        return isinstance(clock, Steady) and all(self.T / clock.scale % s == 0 for s in self.steps)

@@ -1,8 +1,10 @@
 """Readers for single values. Each takes a node, and says what it found and what would work."""
 
+import re
 from collections.abc import Callable, Collection
 from fractions import Fraction
-from typing import TypeVar
+from itertools import pairwise
+from typing import Any, TypeVar
 
 from tcsde_cli.errors import SpecError, unknown
 from tcsde_cli.model.expressions import parse_number
@@ -31,13 +33,19 @@ def number(
         try:
             value = parse_number(node.value)
         except SpecError as error:
-            cause = f" ({error})" if "float64" in str(error) or "zero" in str(error) else ""
-            raise SpecError(f"{refusal}, written like 0.25, 1e-5, 2^-8 or 1/256{cause}") from None
+            raise SpecError(refusal + _how_to_write(node.value, str(error))) from None
         if accept and not accept(value):
             raise SpecError(refusal)
         return value
 
     return read
+
+
+def _how_to_write(text: str, cause: str) -> str:
+    if "," in text and "(" not in text:
+        return "; a comma is ambiguous here: write 0.45, 10000 or 10_000, and a list as [a, b]"
+    cause = f" ({cause})" if re.search("float64|zero|unclear|at most", cause) else ""
+    return f", written like 0.25, 1e-5, 2^-8 or 1/256{cause}"
 
 
 real = number()
@@ -49,7 +57,16 @@ unit = number("a number in [0, 1]", lambda value: 0 <= value <= 1)
 def integer(least: int, most: int) -> Reader[int]:
     wanted = f"a whole number from {least} to {most if most < 10**6 else f'{most:.0e}'}"
     read = number(wanted, lambda value: value.denominator == 1 and least <= value <= most)
-    return lambda node: int(read(node))
+
+    def read_whole(node: Node) -> int:
+        if isinstance(node.value, str) and re.fullmatch(r"[1-9]\d{0,2}\.000", node.value):
+            choices = f"{node.value[:-4]} or {node.value.replace('.', '')}"
+            raise SpecError(
+                f"found {node.found()}, whose point may mark thousands; write {choices}"
+            )
+        return int(read(node))
+
+    return read_whole
 
 
 def choice(kind: str, names: Collection[str]) -> Reader[str]:
@@ -73,6 +90,8 @@ def items(node: Node) -> list[Node]:
 def each(read: Reader[Value], distinct: bool = True) -> Reader[tuple[Value, ...]]:
     def read_all(node: Node) -> tuple[Value, ...]:
         values: list[Value] = []
+        if distinct:  # where the count is fixed, it tells a pair from a decimal
+            _refuse_decimal_comma(items(node))
         for item in items(node):
             values.append(read(item))
             if distinct and values[-1] in values[:-1]:
@@ -82,21 +101,37 @@ def each(read: Reader[Value], distinct: bool = True) -> Reader[tuple[Value, ...]
     return read_all
 
 
+def _refuse_decimal_comma(found: list[Node]) -> None:
+    """[0,1] is a pair to nearly everyone, but [0,5] may well be one half."""
+    for first, second in pairwise(found):
+        if second.lead == "digits" and first.value in ("0", "-0") and second.value != "1":
+            both = f"{first.value},{second.value}"
+            raise SpecError(
+                f"found '{both}', whose comma may be a decimal comma; "
+                f"write {both.replace(',', '.')} or {both.replace(',', ', ')}"
+            )
+
+
+def floats(value: Fraction | tuple[Fraction, ...]) -> Any:
+    return tuple(map(float, value)) if isinstance(value, tuple) else float(value)
+
+
 def ladder(node: Node) -> tuple[Fraction, ...]:
     """Steps, coarsest first, from a list or a halving range."""
+    _refuse_decimal_comma(items(node))
     steps = [step for item in items(node) for step in _halvings(item)]
-    if len(set(steps)) < len(steps):
-        raise SpecError(f"the step {show(max(steps, key=steps.count))} is given twice; keep one")
     if len(steps) > MOST_ITEMS:
         raise SpecError(f"found {len(steps)} steps; give at most {MOST_ITEMS}")
+    if len(set(steps)) < len(steps):
+        raise SpecError(f"the step {show(max(steps, key=steps.count))} is given twice; keep one")
     return tuple(sorted(steps, reverse=True))
 
 
 def _halvings(node: Node) -> list[Fraction]:
-    if not isinstance(node.value, str) or ".." not in node.value:
+    ends = re.split(r"\.{2,3}|…", node.value, maxsplit=1) if isinstance(node.value, str) else []
+    if len(ends) < 2:
         return [positive(node)]
-    ends = node.value.replace("...", "..").split("..", 1)
-    finest, coarsest = sorted(positive(Node(end, node.where)) for end in ends)
+    finest, coarsest = sorted(positive(Node(end.strip(), node.where)) for end in ends)
     ratio = coarsest / finest
     if ratio.denominator != 1 or ratio.numerator.bit_count() != 1:
         raise SpecError(

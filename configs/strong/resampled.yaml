@@ -1,0 +1,10 @@
+# The paper's example at α = 0.45, whose mean square lives on paths too rare to be drawn.
+title: The paper's example, resampled
+model: sine-jump
+clock: {name: stable, scale: paper}
+alpha: 0.45
+theta: [0, 0.5, 1]
+steps: 2^-8..2^-11
+reference: successive
+estimator: resampled
+samples: 1e6

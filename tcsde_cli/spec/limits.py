@@ -1,0 +1,54 @@
+"""Refusing what could never be counted out or held in memory, however long one waited."""
+
+from fractions import Fraction
+
+from tcsde_cli.errors import SpecError
+from tcsde_cli.notation import show
+from tcsde_cli.spec.section import Section
+from tcsde_cli.spec.study import Setting, Study
+
+_MOST_STEPS_A_PATH = 1e13
+_MOST_FINE_STEPS_IN_FINEST = 4096
+_MOST_JUMPS_A_FINE_STEP = 256
+_MOST_STATES = 4096  # numbers that one path holds, over all its levels and methods
+_MOST_ROWS = 4096  # of orders.csv
+
+
+def check_study(spec: Section, study: Study) -> None:
+    fine, methods = study.fine, len(study.methods)
+    nested = study.steps[-1] / fine <= _MOST_FINE_STEPS_IN_FINEST
+    if not (nested or isinstance(study.reference, Fraction)):
+        spec.fail("steps", "they share no grid of a useful size; give steps that nest, as 2^-k do")
+        return
+    if (rows := len(study.timings) * methods * len(study.measures)) > _MOST_ROWS:
+        spec.fail(
+            "", f"the study has {rows} orders to fit, and the limit is {_MOST_ROWS}; split it"
+        )
+    if (states := len(study.equation.x0) * methods * len(study.steps)) > _MOST_STATES:
+        spec.fail(
+            "",
+            f"dimension × methods × steps is {states}, and the limit is {_MOST_STATES}; "
+            "split the study",
+        )
+    check_work(spec, study, fine)
+
+
+def check_work(spec: Section, setting: Setting, fine: Fraction) -> None:
+    try:
+        longest = max(timing.clock.mean(setting.T) for timing in setting.timings)
+    except SpecError as error:
+        spec.fail("clock", str(error))
+        return
+    if max(Fraction(longest), setting.steps[0]) / fine > _MOST_STEPS_A_PATH:
+        spec.fail(
+            "steps",
+            f"a path would take more than {_MOST_STEPS_A_PATH:.0e} steps of {show(fine)}; "
+            "give coarser steps or a smaller T",
+        )
+    levy = setting.equation.levy
+    if levy and levy.intensity * float(fine) > _MOST_JUMPS_A_FINE_STEP:
+        spec.fail(
+            "steps",
+            f"the finest would hold about {levy.intensity * float(fine):.3g} jumps; give steps "
+            f"under {_MOST_JUMPS_A_FINE_STEP / levy.intensity:.3g}, or a measure with fewer jumps",
+        )

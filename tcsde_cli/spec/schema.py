@@ -1,0 +1,96 @@
+"""A JSON Schema of the spec, for completion and hints in editors.
+
+It knows the keys and their shapes. Values are expressions, which only `tcsde check` can judge.
+"""
+
+from collections.abc import Iterable
+from typing import Any
+
+from tcsde_cli.simulate.schemes import SCHEMES
+from tcsde_cli.spec.clock import CLOCKS
+from tcsde_cli.spec.levy import MEASURES, SMALL_JUMPS
+from tcsde_cli.spec.read import ESTIMATORS, NEWTON_KEYS, NORMS
+from tcsde_cli.spec.registry import model_names
+from tcsde_cli.spec.schemes import ENDPOINTS
+
+Schema = dict[str, Any]
+
+_VALUE: Schema = {"type": ["number", "string"]}
+_TEXT: Schema = {"type": "string"}
+_PARAMS: Schema = {"type": "object", "additionalProperties": _VALUE}
+
+
+def schema() -> Schema:
+    values = _one_or_more(_VALUE)
+    own_scheme = _mapping(
+        name=_TEXT, update=_TEXT, params=_PARAMS, strong_order=_VALUE, weak_order=_VALUE
+    )
+    clock = _with_keys(CLOCKS, (key for *_, keys in CLOCKS.values() for key in keys))
+    keys = {
+        "title": (_VALUE, "For plots and tables. Default: the file's name."),
+        "model": (_named(model_names(), _model()), "A name from `tcsde list`, or a mapping."),
+        "clock": (_named(CLOCKS, clock), "The subordinator. Default: stable."),
+        "alpha": (values, "The clock's index, in (0, 1]; 1 is no time change."),
+        "scheme": (_one_or_more(_named(SCHEMES, own_scheme)), "Built in, or a formula."),
+        "theta": (values, "In [0, 1]. Default: 0."),
+        "T": (_VALUE, "The final time. Default: 1."),
+        "steps": (values, "A list, or a halving range such as 2^-5..2^-10."),
+        "reference": (_suggested(("exact", "successive")), "Default: the finest step / 16."),
+        "samples": (_VALUE, "The number of paths."),
+        "seed": (_VALUE, "Default: 0."),
+        "norms": (_one_or_more(_suggested(NORMS)), "Strong studies: a name or p. Default: rms."),
+        "functions": (values, "Weak studies: test functions. Default: x."),
+        "expect": (_VALUE, "The order that the verdict is held against. Default: the theory's."),
+        "tolerance": (_VALUE, "Of the verdict. Default: 0.1."),
+        "newton": (_mapping(**dict.fromkeys(NEWTON_KEYS, _VALUE)), "For implicit steps."),
+        "estimator": ({"enum": list(ESTIMATORS)}, "`resampled` is for heavy tails."),
+        "endpoint": ({"enum": list(ENDPOINTS)}, "`exact` adds a last step that lands on E(T)."),
+    }
+    return {
+        "$schema": "http://json-schema.org/draft-07/schema#",
+        "title": "tcsde spec",
+        **_mapping(**{key: {**shape, "description": text} for key, (shape, text) in keys.items()}),
+        "patternProperties": {"^(x-|\\$schema$)": {}},
+        "required": ["model", "steps", "samples"],
+    }
+
+
+def _model() -> Schema:
+    values = _one_or_more(_VALUE)
+    levy = _with_keys(MEASURES, ["nodes", *(key for _, keys in MEASURES.values() for key in keys)])
+    levy["properties"]["small_jumps"] = {"enum": list(SMALL_JUMPS)}
+    return _mapping(
+        name={"enum": model_names()},
+        description=_TEXT,
+        state=_one_or_more(_TEXT),
+        params=_PARAMS,
+        diffusion=_or_null(_one_or_more(values)),
+        jump=_or_null(values),
+        levy=_or_null(levy),
+        holder=_VALUE,
+        **dict.fromkeys(("x0", "drift", "exact"), values),
+    )
+
+
+def _mapping(**properties: Schema) -> Schema:
+    return {"type": "object", "properties": properties, "additionalProperties": False}
+
+
+def _with_keys(names: Iterable[str], keys: Iterable[str]) -> Schema:
+    return _mapping(name={"enum": list(names)}, **dict.fromkeys(keys, _one_or_more(_VALUE)))
+
+
+def _named(names: Iterable[str], mapping: Schema) -> Schema:
+    return {"anyOf": [{"enum": list(names)}, mapping]}
+
+
+def _suggested(names: Iterable[str]) -> Schema:
+    return _named(names, _VALUE)
+
+
+def _one_or_more(item: Schema) -> Schema:
+    return {"anyOf": [item, {"type": "array", "items": item, "minItems": 1}]}
+
+
+def _or_null(shape: Schema) -> Schema:
+    return {"anyOf": [shape, {"type": "null"}]}

@@ -1,0 +1,63 @@
+"""Readers for what holds expressions: formulas, their vectors and matrices, and parameters."""
+
+import re
+from collections.abc import Mapping
+from typing import Any
+
+from sympy import Expr
+
+from tcsde_cli.errors import SpecError
+from tcsde_cli.model.expressions import constant, parse_expression
+from tcsde_cli.model.functions import Function
+from tcsde_cli.model.tokens import NAME
+from tcsde_cli.spec.document import Node
+from tcsde_cli.spec.section import Section
+from tcsde_cli.spec.values import Reader, each, items, real, text
+
+
+def expression(
+    names: Mapping[str, Expr], functions: Mapping[str, Function] | None = None
+) -> Reader[Expr]:
+    return lambda node: parse_expression(text(node), names, functions)
+
+
+def sized(read: Reader[Any], size: int) -> Reader[tuple[Any, ...]]:
+    def read_all(node: Node) -> tuple[Any, ...]:
+        if len(items(node)) != size:
+            raise SpecError(
+                f"found {len(items(node))} entries; give {size}, one for each name in `state`"
+            )
+        return each(read, distinct=False)(node)
+
+    return read_all
+
+
+def matrix(read: Reader[Expr], size: int) -> Reader[tuple[Any, ...]]:
+    def read_rows(node: Node) -> tuple[Any, ...]:
+        rows = items(node)
+        if (size > 1 or len(rows) > 1) and not all(isinstance(row.value, list) for row in rows):
+            raise SpecError(
+                "give a list of rows, one for each state variable and with an entry for each "
+                "Brownian motion: [[a, b]], [[a], [b]] or [[a, 0], [0, b]]"
+            )
+        if len({len(items(row)) for row in rows}) > 1:
+            raise SpecError("its rows differ in length; give an entry for every Brownian motion")
+        return sized(each(read, distinct=False), size)(node)
+
+    return read_rows
+
+
+def read_params(section: Section, taken: tuple[str, ...]) -> dict[str, Expr] | None:
+    values = {}
+    for name in section.entries:
+        if not re.fullmatch(NAME, name):
+            section.fail(name, "is no name; use letters, digits and _, and a point in decimals")
+        elif name in taken:
+            section.fail(name, f"is already the name of something else ({', '.join(taken)})")
+        else:
+            values[name] = section.get(name, real, example="1")
+    return {name: constant(value) for name, value in values.items()} if section.sound else None
+
+
+def names_used(formulas: object) -> set[str]:
+    return set(re.findall(NAME, re.sub("[⁰¹²³⁴⁵⁶⁷⁸⁹]", " ", str(formulas))))
