@@ -72,6 +72,11 @@ CAUSES = {
         "Read `order`, which is free of this, or use a finer reference or `successive`",
     ),
 }
+SURPRISES = {
+    verdict: f"On these steps the errors fall {how} than expected. Finer steps will show whether "
+    "that lasts."
+    for verdict, how in (("higher", "faster"), ("lower", "more slowly"))
+}
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tcsde_cli.analysis.causes import Finding
+from tcsde_cli.analysis.causes import SURPRISES, Finding
 from tcsde_cli.analysis.estimates import Errors, Interval
 from tcsde_cli.analysis.tails import heavy_tails
 from tcsde_cli.arrays import Flags, Floats
@@ -52,6 +52,10 @@ class Judgement:
     order: Interval
     verdict: str
     findings: tuple[Finding, ...]
+
+    @property
+    def reason(self) -> str:
+        return " ".join(filter(None, [SURPRISES.get(self.verdict), *map(str, self.findings)]))
 
 
 def judge(evidence: Evidence) -> Judgement:

@@ -17,7 +17,7 @@ _PRICES = {"numpy": (13.0, 0.4, 8.0, 500.0), "numba": (3.0, 0.05, 0.7, 0.0)}
 _PER_PATH = 40.0  # for each rung: the clock, the sums
 _PER_JUMP = {"numpy": 150.0, "numba": 40.0}
 _NEWTON_ITERATIONS = 3
-_WINDOWS = 40
+_WINDOWS = 150
 _OF_TIME_ALONE = re.compile(r"\w+\([^a-z]*E(?:[^a-z()]|dt)*\)")  # computed once for all paths
 _FUNCTION = re.compile(rf"\b(?:{'|'.join(SMOOTH)}|power|solve)\(")
 

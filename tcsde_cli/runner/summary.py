@@ -120,7 +120,7 @@ def _order_row(row: Row, evidence: Evidence, judgement: Judgement) -> OrderRow:
         order.high,
         evidence.expected,
         judgement.verdict,
-        " ".join(map(str, judgement.findings)),
+        judgement.reason,
         " ".join(finding.cause for finding in judgement.findings),
         evidence.tolerance,
         *astuple(solution.mean_interval() if solution.signed else Interval()),

@@ -18,10 +18,11 @@ from tcsde_cli.simulate import compiled_noise, kernels
 from tcsde_cli.simulate.levels import Level, Track
 from tcsde_cli.simulate.noise import Chunk
 from tcsde_cli.simulate.programs import Program
-from tcsde_cli.simulate.vector_math import CAREFUL, QUICK, use_widest_vectors
+from tcsde_cli.simulate.vector_math import CAREFUL, LARGEST_ANGLE, QUICK, RANGED, use_widest_vectors
 
 # No fastmath: it would assume NaN away, and let rounding depend on a path's place in a vector.
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "nogil": True, "no_cfunc_wrapper": True}
+_MANY = 0.1
 _SIGNATURE = (
     "void(f8[:, ::1], f8[:, ::1], b1[::1], f8[:, :, ::1], f8, f8[:, ::1], f8, i8,"
     " f8[:, ::1], i8[::1], i8, i8, f8, b1,"
@@ -49,10 +50,22 @@ class NumbaEngine:
             return
         width = chunk.w.shape[2]
         for track in level.tracks:
-            before = track.x[:, :width].copy(), track.c[:, :width].copy()
-            _run(track, level, chunk, careful=False)
-            if math.isnan(track.x[:, :width].sum() + track.c[:, :width].sum()):
-                _repeat_carefully(track, level, chunk, *before)
+            x, c = track.x[:, :width], track.c[:, :width]
+            if not _has_range(track.program):
+                _run(track, level, chunk, careful=False)
+            elif np.count_nonzero(np.abs(x[:, ::16]) > LARGEST_ANGLE) * 16 > _MANY * width:
+                _run(track, level, chunk, careful=True)  # cheaper than repeating so many paths
+            else:
+                before = x.copy(), c.copy()
+                _run(track, level, chunk, careful=False)
+                if math.isnan(x.sum() + c.sum()):
+                    _repeat_carefully(track, level, chunk, *before)
+
+
+@lru_cache(maxsize=128)
+def _has_range(program: Program) -> bool:
+    lines = (*program.step, *program.iterate, *program.event)
+    return any(f"{name}(" in line for name in RANGED for line in lines)
 
 
 def _run(track: Track, level: Level, chunk: Chunk, careful: bool) -> None:

@@ -1,14 +1,16 @@
 """Elementary functions for compiled code, written so that LLVM can run them across paths.
 
-A call to libm keeps a loop scalar, so sin, cos, exp and log are polynomials here. Each is right to
-a few ulp on a range. Outside it the `QUICK` one gives NaN, and the `CAREFUL` one calls libm. Inside
-it the two agree to the bit, so a result never depends on which of them was used.
+A call to libm keeps a loop scalar, so sin, cos, exp and log are polynomials here, right to a few
+ulp. A `QUICK` function serves a range and gives NaN outside it. The `CAREFUL` one serves every
+argument, and inside that range agrees to the bit, so no result depends on which was used.
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from functools import cache
 from typing import Any
 
+import mpmath
 from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic
@@ -20,7 +22,7 @@ _REAL, _BITS = ir.DoubleType(), ir.IntType(64)
 # Each constant as a sum of floats, of which a fused multiply-add subtracts multiples exactly.
 _PI = (math.pi, 1.2246467991473532e-16, -2.9947698097183397e-33)
 _LN2 = (math.log(2), 2.3190468138462996e-17)
-_LARGEST_ANGLE = 2.0**45  # above it, x/π no longer rounds to the nearest whole number reliably
+LARGEST_ANGLE = 2.0**45  # above it, x/π no longer rounds to the nearest whole number reliably
 _LARGEST_EXPONENT = 700.0
 
 
@@ -42,6 +44,14 @@ class _Code:
         """False where either side is NaN."""
         return self.builder.fcmp_ordered(relation, _value(left), _value(right))
 
+    def look_up(self, name: str, table: Sequence[float], index: Any) -> Any:
+        module = self.builder.module
+        if name not in module.globals:
+            variable = ir.GlobalVariable(module, ir.ArrayType(_REAL, len(table)), name)
+            variable.initializer = variable.value_type(list(table))
+            variable.linkage, variable.global_constant = "internal", True
+        return self.builder.load(self.builder.gep(module.globals[name], [_BITS(0), index], True))
+
     def polynomial(self, x: Any, coefficients: list[float]) -> Any:
         total = coefficients[-1]
         for coefficient in reversed(coefficients[:-1]):
@@ -58,16 +68,53 @@ def _value(value: Any) -> Any:
     return _REAL(value) if isinstance(value, float) else value
 
 
-def _sine(code: _Code, x: Any, shift: float = 0.0) -> tuple[Any, Any]:
-    """sin(x + shift·π), and whether x is in range."""
+def _sine(code: _Code, x: Any, careful: bool, shift: float = 0.0) -> Any:
+    """sin(x + shift·π) = ±sin(r), with |r| ≤ π/2."""
     turns = code.call("rint", code.call("fma", x, 1 / math.pi, shift))
     r = code.remainder(x, code.op("fsub", turns, shift) if shift else turns, _PI)
+    inside = code.holds(code.call("fabs", x), "<", LARGEST_ANGLE)
+    far_turns, far_r = _far_remainder(code, x, shift) if careful else (turns, math.nan)
+    turns, r = code.op("select", inside, turns, far_turns), code.op("select", inside, r, far_r)
     square = code.op("fmul", r, r)
     series = code.polynomial(square, [(-1) ** k / math.factorial(2 * k + 1) for k in range(1, 11)])
     value = code.call("fma", code.op("fmul", r, square), series, r)
     sign = code.op("shl", _low_bits(code, turns), _BITS(63))
-    signed = code.op("bitcast", code.op("xor", code.op("bitcast", value, _BITS), sign), _REAL)
-    return signed, code.holds(code.call("fabs", x), "<", _LARGEST_ANGLE)
+    return code.op("bitcast", code.op("xor", code.op("bitcast", value, _BITS), sign), _REAL)
+
+
+def _far_remainder(code: _Code, x: Any, shift: float) -> tuple[Any, Any]:
+    """Payne and Hanek's reduction: for x = m·2^e with m whole, x/π = m·(2^e/π mod 2) mod 2."""
+    bits = code.op("bitcast", x, _BITS)
+    exponent = code.op("and_", code.op("lshr", bits, _BITS(52)), _BITS(2047))
+    rest = code.op("sub", bits, code.op("shl", exponent, _BITS(52)))
+    m = code.op("bitcast", code.op("add", rest, _BITS((1023 + 52) << 52)), _REAL)
+    first, *others = (
+        code.look_up(f"inverse_pi_{k}", row, exponent) for k, row in enumerate(_inverse_pi())
+    )
+    pairs = code.call("rint", code.op("fmul", m, code.op("fmul", first, 0.5)))
+    head = code.call("fma", m, first, code.op("fmul", pairs, -2.0))  # exact
+    turns = code.call("rint", code.op("fadd", code.call("fma", m, others[0], head), shift))
+    fraction = code.op("fsub", head, code.op("fsub", turns, shift))  # exact
+    for part in others:
+        fraction = code.call("fma", m, part, fraction)
+    return turns, code.op("fmul", fraction, math.pi)
+
+
+@cache
+def _inverse_pi() -> list[tuple[float, ...]]:
+    """2^e/π mod 2 in four parts of 52 bits, for each value of a float's exponent field."""
+    with mpmath.workprec(1400):
+        inverse = int(mpmath.ldexp(1 / mpmath.pi, 1300))
+    columns = []
+    for field in range(2047):
+        rest, parts = (inverse >> (1300 - 207 - (field - 1075))) % 2**208, []
+        rest -= 2**208 * (rest >= 2**207)
+        for place in (156, 104, 52, 0):
+            digits = (rest + (1 << place >> 1)) >> place
+            parts.append(math.ldexp(digits, place - 207))
+            rest -= digits << place
+        columns.append(parts)
+    return list(zip(*columns, [math.nan] * 4, strict=True))
 
 
 def _exp(code: _Code, x: Any) -> tuple[Any, Any]:
@@ -106,6 +153,8 @@ def _function(build: Callable[..., Any], arity: int = 1) -> Any:
 
 
 def _ranged(name: str, formula: Callable[..., tuple[Any, Any]], careful: bool) -> Any:
+    """`formula` gives a value and whether it holds; where not, a careful one calls libm."""
+
     def build(code: _Code, x: Any) -> Any:
         value, inside = formula(code, x)
         if not careful:
@@ -148,10 +197,12 @@ def use_widest_vectors(typing: Any) -> Any:
 
 def _scope(careful: bool) -> dict[str, Any]:
     """The counterpart of `model.functions.NUMPY`. Compiled, `math` gives NaN and never raises."""
-    formulas = {"sin": _sine, "cos": lambda code, x: _sine(code, x, 0.5), "exp": _exp, "log": _log}
     return {
         **{name: getattr(math, name) for name in SMOOTH},
-        **{name: _ranged(name, formula, careful) for name, formula in formulas.items()},
+        "sin": _function(lambda code, x: _sine(code, x, careful)),
+        "cos": _function(lambda code, x: _sine(code, x, careful, shift=0.5)),
+        "exp": _ranged("exp", _exp, careful),
+        "log": _ranged("log", _log, careful),
         "power": math.pow,
         "absolute": abs,
         "minimum": _extreme("<"),
@@ -160,4 +211,5 @@ def _scope(careful: bool) -> dict[str, Any]:
     }
 
 
+RANGED = ("sin", "cos", "exp", "log")
 QUICK, CAREFUL = _scope(careful=False), _scope(careful=True)
