@@ -72,10 +72,12 @@ def _refuse_ambiguous(
     if tokens[-1].kind == "number" and right.text == "e" and not rest.lstrip().startswith("^"):
         raise SpecError(f"{excerpt(text)} has a number with no exponent; write it like 1e-5")
     before = _operator_before(tokens, len(tokens) - 1)
-    ambiguous = tokens[before].kind == "**" and not spaced and tokens[-1].kind != ")"
+    ambiguous = (
+        before >= 0 and tokens[before].kind == "**" and not spaced and tokens[-1].kind != ")"
+    )
     while before > 0 and tokens[before].kind == "**":
         before = _operator_before(tokens, before - 1)
-    if before >= 0 and (ambiguous or tokens[before].kind == "/"):
+    if ambiguous or (before >= 0 and tokens[before].kind == "/"):
         raise SpecError(
             f"in {excerpt(text)} it is unclear whether {excerpt(right.text)} belongs to the "
             "divisor or power before it; add brackets, or a *"

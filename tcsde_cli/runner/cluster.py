@@ -128,7 +128,7 @@ def _client(scheduler: str) -> Iterator[tuple[Any, Any]]:
     logging.getLogger("distributed").setLevel(logging.CRITICAL)  # it logs tracebacks; we explain
     address = _address(scheduler)
     try:
-        client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+        client = distributed.Client(address, timeout=_CONNECT_SECONDS)
     except (OSError, ValueError, TypeError) as error:
         raise RunError(
             f"cannot reach a Dask scheduler at {address} ({error}); check the address, and "

@@ -145,7 +145,7 @@ def stepper(program: Program) -> Callable[..., None]:
         body.append(f"{y} = {', '.join(f'+{name}' for name in program.y)}")
     body += [f"{old}[:] = {new}" for old, new in zip(program.x, program.y, strict=True)]
     arguments = ("E", "dt", "dw", "theta", "unsolved", *program.x, *program.c)
-    return define("step", arguments, body, scope)
+    return define("take_step", arguments, body, scope)
 
 
 def _newton(

@@ -93,7 +93,6 @@ class Section:
         return {key: self.get(key, *how) for key, how in keys.items()}
 
     def unused(self, key: str, why: str) -> None:
-        self.resolved.pop(key, None)
         if self.has(key):
             self.note(key, f"has no effect on this study: {why}")
 

@@ -84,6 +84,8 @@ class _Reader:
                 f"not valid YAML ({error.problem}); write `key: value`, indent evenly, close every "
                 "bracket, and put a value in quotes if it holds a colon or begins with a sign",
             ) from None
+        except SpecError:
+            raise
         except (ValueError, OverflowError):
             raise self._refusal(None, "a \\U escape in quotes names no character") from None
         if len(roots) > 1:
