@@ -22,14 +22,22 @@ NORMALS = 5000 * 2**16 * TIMES
 
 TEN_SAMPLES = ["--samples", "50000"]
 TEN_STEPS = ["--set", "steps=2^-13/10..2^-15/10", "--set", "reference=2^-16/10"]
-# (what is run, its options, its size, workers, repeats)
-RUNS = [
-    ("the paper's study", [], 1, 1, 5),
-    ("the paper's study", [], 1, 2, 5),
-    ("ten times the samples", TEN_SAMPLES, 10, 1, 1),
-    ("ten times the samples", TEN_SAMPLES, 10, 2, 1),
-    ("ten times the steps", TEN_STEPS, 10, 1, 1),
-]
+# engine -> (what is run, its options, its size, workers, repeats)
+RUNS = {
+    "numba": [
+        ("the paper's study", [], 1, 1, 5),
+        ("the paper's study", [], 1, 2, 3),
+        ("ten times the samples", TEN_SAMPLES, 10, 1, 1),
+        ("ten times the samples", TEN_SAMPLES, 10, 2, 1),
+        ("ten times the steps", TEN_STEPS, 10, 1, 1),
+    ],
+    "numpy": [
+        ("the paper's study", [], 1, 1, 1),
+        ("the paper's study", [], 1, 2, 1),
+        ("ten times the samples", TEN_SAMPLES, 10, 2, 1),
+        ("ten times the steps", TEN_STEPS, 10, 2, 1),
+    ],
+}
 
 
 def unit() -> float:
@@ -58,8 +66,7 @@ def main(engines: list[str]) -> None:
     print("| engine | run | workers | wall, s | CPU, s | CPU, units | peak MB |")
     print("| --- " * 7 + "|")
     for engine in engines:
-        for name, options, size, workers, repeats in RUNS:
-            repeats = repeats if engine == "numba" else 1
+        for name, options, size, workers, repeats in RUNS[engine]:
             runs = [measure(engine, options, size, workers) for _ in range(repeats)]
             wall, cpu, units, peak = np.median(runs, axis=0)
             print(f"| {engine} | {name} | {workers} | {wall:.1f} | {cpu:.1f} ", end="")
@@ -67,4 +74,4 @@ def main(engines: list[str]) -> None:
 
 
 if __name__ == "__main__":
-    main(sys.argv[1:] or ["numba", "numpy"])
+    main(sys.argv[1:] or list(RUNS))

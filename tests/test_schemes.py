@@ -75,7 +75,7 @@ def test_milstein_refuses_noise_that_does_not_commute():
 
 
 def test_on_the_cubic_model_euler_blows_up_and_the_others_converge():
-    results = run_config("strong/cubic", samples=20_000)
+    results = run_config("strong/cubic")
     euler, implicit, tamed = results.orders
     assert euler.verdict == "inconclusive"
     assert "failed" in euler.causes

@@ -10,4 +10,4 @@ alpha: 0.45
 steps: 2^-6..2^-9
 reference: successive
 estimator: resampled
-samples: 1e6
+samples: 5e5

@@ -4,7 +4,7 @@ model: sine-jump
 clock: {name: stable, scale: paper}
 alpha: 0.45
 theta: [0, 0.5, 1]
-steps: 2^-8..2^-11
+steps: 2^-7..2^-10
 reference: successive
 estimator: resampled
 samples: 1e6

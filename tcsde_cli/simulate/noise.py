@@ -14,7 +14,7 @@ import numpy as np
 from tcsde_cli.arrays import Floats, Ints
 from tcsde_cli.model.levy import Levy
 
-_CHUNK_VALUES = 2**18  # Brownian values held at once: this bounds the memory
+_CHUNK_VALUES = 2**19  # Brownian values held at once: this bounds the memory
 _CHUNK_STEPS = 2**13
 _JUMPS_PER_WINDOW = 16  # expected on one path; jumps are drawn a window of time at once
 

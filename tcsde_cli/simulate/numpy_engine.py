@@ -11,10 +11,12 @@ import numpy as np
 from tcsde_cli.arrays import Floats, Ints
 from tcsde_cli.model.functions import NUMPY
 from tcsde_cli.model.printing import define
+from tcsde_cli.simulate.in_place import IN_PLACE, in_place
 from tcsde_cli.simulate.levels import Level, Track
 from tcsde_cli.simulate.noise import Chunk, Events
 from tcsde_cli.simulate.programs import Newton, Program
 
+_SLAB = 2**14  # normals drawn at once: few enough to stay in the cache
 _NARROW = 200  # below this many paths, one cumsum beats adding row by row
 
 
@@ -34,7 +36,8 @@ class NumpyEngine:
         own = w[:, :, columns[0] : columns[-1] + 1] if adjacent else np.zeros((rows + 1, m, count))
         if not adjacent:
             own[0] = w[0][:, columns]
-        stops = np.unique(np.minimum(lengths, rows))
+        slab, end = max(1, _SLAB // (m * count)), min(rows, lengths[0])
+        stops = np.union1d(lengths[lengths < end], [*range(slab, end, slab), end])
         widths = np.searchsorted(-lengths, -stops, side="right").tolist()
         for (first, last), width in zip(pairwise([0, *stops.tolist()]), widths, strict=True):
             moves = rng.standard_normal((last - first, m, width))
@@ -134,11 +137,12 @@ def _jumper(program: Program) -> Callable[..., Any]:
 @lru_cache(maxsize=64)
 def stepper(program: Program) -> Callable[..., None]:
     """step(E, dt, dw, theta, unsolved, *x, *c), which overwrites each x."""
-    scope: dict[str, Any] = {**NUMPY, "solve": _solve, "newton": _newton, "limits": program.newton}
-    body = [*(f"{w} = dw[{i}]" for i, w in enumerate(program.w)), *program.step]
+    scope: dict[str, Any] = {**NUMPY, **IN_PLACE, "solve": _solve, "newton": _newton}
+    scope["limits"] = program.newton
+    body = [*(f"{w} = dw[{i}]" for i, w in enumerate(program.w)), *in_place(program.step)]
     y, known = ", ".join(program.y), ", ".join(program.known)
     if program.iterate:
-        lines = [*program.iterate, f"return change, {y}"]
+        lines = [*in_place(program.iterate), f"return change, {y}"]
         scope["iterate"] = define("iterate", program.y + program.known, lines, scope)
         body.append(f"{y}, = newton(iterate, [{y}], [{known}], limits, unsolved)")
     elif len(program.x) > 1:  # a y may be one of the x itself, which is about to be overwritten

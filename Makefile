@@ -1,0 +1,38 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+
+.PHONY: demo test lint results bench
+
+demo: $(VENV)/has-core
+	$(BIN)/tcsde strong --config configs/strong/demo.yaml --check
+
+test: $(VENV)/has-dev
+	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal
+
+lint: $(VENV)/has-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+results: $(VENV)/has-dev
+	for name in strong/demo strong/paper weak/paper strong/resolved weak/resolved strong/resampled; do \
+		$(BIN)/tcsde $${name%/*} --config configs/$$name.yaml || exit; \
+	done
+	$(BIN)/tcsde paths --panel D --step 2^-8 --span 1 --set 'title=The subordinator' --out results/paths/subordinator
+	$(BIN)/tcsde paths --panel E --step 2^-9 --set 'title=Its inverse' --out results/paths/inverse
+	$(BIN)/tcsde paths --panel X --step 2^-15 --theta 0 --theta 0.5 --theta 1 \
+		--set 'title=The solution' --out results/paths/solution
+
+bench: $(VENV)/has-bench
+	$(BIN)/python -m benchmarks.ladder
+	$(BIN)/python -m benchmarks.paper
+
+# The environment is made on first use, and only with what a target needs.
+EXTRAS-dev := [fast,cluster,test,lint]
+EXTRAS-bench := [fast,bench]
+
+$(VENV)/has-%: pyproject.toml
+	test -x $(BIN)/pip || $(PYTHON) -m venv $(VENV)
+	$(BIN)/pip install --quiet --disable-pip-version-check --editable '.$(EXTRAS-$*)'
+	touch $@
