@@ -1,0 +1,59 @@
+"""The manual's examples work, and it names all that there is."""
+
+import re
+from pathlib import Path
+
+import pytest
+
+from tcsde_cli.analysis.causes import CAUSES
+from tcsde_cli.cli.main import main
+from tcsde_cli.model.functions import FUNCTIONS
+from tcsde_cli.spec import model, read, schemes
+from tcsde_cli.spec.clock import CLOCKS
+from tcsde_cli.spec.levy import MEASURES
+from tests.support import ROOT, rows, tcsde
+
+PAGES = {path: path.read_text("utf-8") for path in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]}
+
+
+def blocks(language, pages=PAGES):
+    return [b for page in pages for b in re.findall(rf"```{language}\n(.*?)```", PAGES[page], re.S)]
+
+
+def words(page):
+    return set(re.findall(r"[\w-]+", " ".join(re.findall("`([^`\n]+)`", PAGES[ROOT / "docs" / page]))))
+
+
+@pytest.mark.parametrize("spec", blocks("yaml"), ids=lambda spec: spec[:24])
+def test_example_specs_run(spec):
+    quick = ["--set", "steps=2^-3..2^-5", "--samples", 200, "--set", "T=0.01", "--workers", 1]
+    checked = tcsde("check", "--config", "-", stdin=spec)
+    assert (checked.exit_code, checked.stderr) == (0, "")
+    assert tcsde("strong", "--config", "-", *quick, "--no-plots", stdin=spec).exit_code == 0
+
+
+def test_the_python_example_runs(capsys):
+    (code,) = blocks("python", [ROOT / "docs/python.md"])
+    exec(code, {})
+    assert "matches" in capsys.readouterr().out
+    assert Path("notebook/orders.png").exists()
+
+
+def test_every_key_option_column_and_cause_is_documented():
+    tables = [*MEASURES.values(), *CLOCKS.values()]
+    keys = {*read.KEYS, *model.KEYS, *schemes.KEYS, *MEASURES, *CLOCKS, *FUNCTIONS}
+    assert keys | {key for *_, own in tables for key in own} <= words("spec.md")
+    options = {o for c in main.commands.values() for p in c.params for o in p.opts if o[0] == "-"}
+    columns = {c for name in ("errors", "orders") for c in rows(ROOT / f"results/strong/demo/{name}.csv")[0]}
+    assert {*main.commands, *options, *columns} <= words("commands.md") | words("clusters.md")
+    assert set(CAUSES) <= words("results.md")
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    for target in re.findall(r'(?:\]\(|src=")([^)"]+)', PAGES[page]):
+        name, _, anchor = target.partition("#")
+        path = (page.parent / name).resolve() if name else page
+        assert path.exists(), target
+        headings = re.findall("^#+ (.*)", PAGES.get(path, ""), re.M)
+        assert not anchor or anchor in [heading.lower().replace(" ", "-") for heading in headings]
