@@ -23,6 +23,7 @@ from tcsde_cli.spec.study import Study
 JUMPS, NO_JUMPS = Linear(), Linear(c=0)
 BORDERLINE = Linear(a=0.5, b=0.7, c=0)
 TOLERANCE = 0.1
+_FIRST_SEED = 200  # the thresholds were chosen on other seeds
 
 
 @dataclass(frozen=True)
@@ -47,7 +48,7 @@ CASES = [
     Case("jumps", JUMPS, "rms", (3, 6), 500),
     Case("jumps", JUMPS, "rms", (3, 6), 5000),
     Case("jumps", JUMPS, "rms", (3, 7), 100_000, ample=True),
-    Case("jumps, α=0.9, θ=1", JUMPS, "rms", (4, 8), 5000, 0.9, theta=1, reference="exact"),
+    Case("jumps, α=0.9, θ=1", JUMPS, "rms", (4, 8), 10_000, 0.9, theta=1, reference="exact"),
     Case("jumps, α=0.9, θ=1", JUMPS, "rms", (4, 8), 50_000, 0.9, 1, 1, "exact", ample=True),
     Case("no jumps", NO_JUMPS, "rms", (4, 8), 500),
     Case("no jumps", NO_JUMPS, "rms", (4, 8), 20_000, ample=True),
@@ -138,7 +139,11 @@ def _percent(flags: list[bool]) -> str:
 
 def main(seeds: int) -> None:
     with multiprocessing.Pool() as pool:
-        tallies = pool.starmap(calibrate, [(case, range(seeds)) for case in CASES], chunksize=1)
+        tallies = pool.starmap(
+            calibrate,
+            [(case, range(_FIRST_SEED, _FIRST_SEED + seeds)) for case in CASES],
+            chunksize=1,
+        )
     print("| case | measure | samples | no warning | errors covered | order covered", end=" ")
     print("| verdict given | wrong | tails |")
     print("| --- " * 9 + "|")

@@ -13,7 +13,9 @@ from tcsde_cli.spec.clock import CLOCKS
 from tcsde_cli.spec.levy import MEASURES
 from tests.support import ROOT, rows, tcsde
 
-PAGES = {path: path.read_text("utf-8") for path in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]}
+PAGES = {
+    path: path.read_text("utf-8") for path in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+}
 
 
 def blocks(language, pages=PAGES):
@@ -21,7 +23,9 @@ def blocks(language, pages=PAGES):
 
 
 def words(page):
-    return set(re.findall(r"[\w-]+", " ".join(re.findall("`([^`\n]+)`", PAGES[ROOT / "docs" / page]))))
+    return set(
+        re.findall(r"[\w-]+", " ".join(re.findall("`([^`\n]+)`", PAGES[ROOT / "docs" / page])))
+    )
 
 
 @pytest.mark.parametrize("spec", blocks("yaml"), ids=lambda spec: spec[:24])
@@ -44,7 +48,11 @@ def test_every_key_option_column_and_cause_is_documented():
     keys = {*read.KEYS, *model.KEYS, *schemes.KEYS, *MEASURES, *CLOCKS, *FUNCTIONS}
     assert keys | {key for *_, own in tables for key in own} <= words("spec.md")
     options = {o for c in main.commands.values() for p in c.params for o in p.opts if o[0] == "-"}
-    columns = {c for name in ("errors", "orders") for c in rows(ROOT / f"results/strong/demo/{name}.csv")[0]}
+    columns = {
+        c
+        for name in ("errors", "orders")
+        for c in rows(ROOT / f"results/strong/demo/{name}.csv")[0]
+    }
     assert {*main.commands, *options, *columns} <= words("commands.md") | words("clusters.md")
     assert set(CAUSES) <= words("results.md")
 

@@ -169,3 +169,16 @@ def test_a_quadrature_that_fails_where_paths_go_is_reported():
     levy = {"name": "normal", "rate": 1, "mean": 0.3, "nodes": 4}
     results = run(model={"drift": 0, "jump": "sin(x*z)", "levy": levy, "x0": 6}, samples=200)
     assert any("model.levy.nodes" in warning for warning in results.warnings)
+
+
+@pytest.mark.parametrize(
+    ("jump", "low", "high"),
+    [
+        ("(z > 0.5)*(z < 0.6)", 0.5, 0.6),
+        ("abs(z - 2) < 1e-5", 1.99999, 2.00001),
+        ("z > 0.005", 0.005, 99),
+    ],
+)
+def test_the_compensator_of_an_indicator(jump, low, high):
+    found = equation({"name": "normal", "rate": 1}, jump).compensator[0].value
+    assert float(found) == pytest.approx(stats.norm.sf(low) - stats.norm.sf(high), rel=1e-8)

@@ -85,7 +85,7 @@ def test_on_the_cubic_model_euler_blows_up_and_the_others_converge():
     assert math.isnan(results.errors_of(euler)[0].error)
     assert math.isfinite(results.errors_of(euler)[-1].error)
     for order in (implicit, tamed):
-        assert order.order_low > 0.4
+        assert order.verdict == "matches"
         assert not any(row.failed for row in results.errors_of(order))
 
 
@@ -165,6 +165,7 @@ def test_the_exact_endpoint_removes_the_clocks_error():
         ({"update": "dt*dW"}, "next state"),
         ({"name": "theta", "update": EULER}, "not built in"),
         ({"update": "x + diff(x, dt)"}, "differentiates by"),
+        ({"update": "x + diff(dJ, x)"}, "cannot differentiate dJ"),
         ({"name": "milstien"}, "did you mean 'milstein'"),
         (["tamed", "tamed"], "two are named"),
     ],
@@ -172,3 +173,24 @@ def test_the_exact_endpoint_removes_the_clocks_error():
 def test_bad_schemes_are_refused(scheme, words):
     with pytest.raises(SpecError, match=words):
         study(scheme=scheme)
+
+
+def test_a_name_with_two_meanings_is_refused():
+    model = {"drift": "theta*(1 - x)", "params": {"theta": 2}, "x0": 0}
+    with pytest.raises(SpecError, match="'theta' has a meaning here and another in the model"):
+        study(model=model, scheme={"update": "x + theta*(1 - x)*dt"})
+
+
+def test_only_a_right_scheme_is_exact():
+    model = {"drift": 0, "diffusion": "0.5*x", "x0": 1}
+    right = {"update": "x*exp(0.5*dW - dt/8)"}
+    assert run(model=model, alpha=1, scheme=right).orders[0].verdict == "exact"
+    assert run(scheme={"update": "x"}, steps=2**-6, samples=5000).orders[0].causes == "unchecked"
+    wrong = {"update": "x + 2*dW + 0.02*dt"}
+    (row,) = run("weak", model={**model, "diffusion": 1}, alpha=1, scheme=wrong).orders
+    assert row.verdict == "inconclusive"
+
+
+def test_the_holder_exponent_lasts_as_long_as_the_rough_coefficient():
+    assert study(model={"name": "holder", "drift": "-2*x"}).equation.holder == 0.25
+    assert study(model={"name": "holder", "diffusion": 1}).equation.holder == 1

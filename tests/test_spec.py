@@ -275,3 +275,18 @@ def test_any_value_under_any_key_gives_a_study_or_a_clean_error(changes):
         return node
 
     study_or_clean_error(root)
+
+
+@pytest.mark.parametrize("change", ["levy: null", "jump: null", "diffusion: null", "drift: -x"])
+def test_what_was_taken_out_of_a_registry_model_stays_out(change):
+    first = study_of(f"model: {{name: linear, {change}}}\n" + CLEAN[CLEAN.index("alpha") :])
+    assert read_study(from_data(first.resolved, "run.json"), "strong", "") == first
+    jsonschema.validate(first.resolved, schema())
+
+
+def test_a_missing_parameter_is_not_taken_for_a_state_variable():
+    text = (
+        "model: {state: [I, R], drift: [-r*I, r*I], x0: [1, 0]}\n" + CLEAN[CLEAN.index("alpha") :]
+    )
+    with pytest.raises(SpecError, match="unknown name 'r'"):
+        study_of(text)

@@ -155,3 +155,30 @@ def test_errors_at_rounding_level_are_exact_unless_nothing_was_seen():
 
 def test_the_demo_matches():
     assert {row.verdict for row in run_config("strong/demo").orders} == {"matches"}
+
+
+@pytest.mark.parametrize(
+    ("cause", "changes"),
+    [
+        ("remainder", {"model": {"drift": 0, "diffusion": 1, "x0": 0}, "alpha": 1, "T": 1.01}),
+        ("unseen", {"model": {**NO_JUMPS, "x0": 1e-9}, "norms": 32}),
+        ("unseen", {"model": {"state": ["u", "v"], "drift": [0, "-v"], "x0": [1e14, 1]}}),
+        (
+            "jumps",
+            {
+                "model": {
+                    "drift": "-x/10",
+                    "jump": "z",
+                    "levy": {"name": "normal", "rate": 1},
+                    "x0": 1,
+                },
+                "norms": "mean",
+                "steps": "2^-10..2^-12",
+            },
+        ),
+    ],
+)
+def test_an_error_that_the_ladder_cannot_see_gives_no_verdict(cause, changes):
+    (row,) = run(**changes).orders
+    assert row.verdict == "inconclusive"
+    assert cause in row.causes

@@ -12,4 +12,4 @@ scheme:
   - tamed
 steps: 2^-5..2^-9
 reference: successive
-samples: 50000
+samples: 100000

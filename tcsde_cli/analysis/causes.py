@@ -17,8 +17,17 @@ CAUSES = {
         "finer steps",
     ),
     "unchecked": (
-        "The scheme's limit could not be checked, because θ = 1 failed on the finest steps",
-        "Use finer steps, or raise newton.max_iterations",
+        "The scheme's limit could not be checked against the built-in θ method",
+        "Use more samples, or more and finer steps",
+    ),
+    "remainder": (
+        "T is no whole multiple of every step, so all paths stop short by the same remainder, "
+        "which follows no power of the step",
+        "Give steps that divide T, or `endpoint: exact`",
+    ),
+    "unseen": (
+        "No error was seen, but this measure could have missed one",
+        "Use more samples, a smooth function or a lower norm, and variables of like size",
     ),
     "steps": (
         "Too few steps to fit an order and check that the line is straight",

@@ -72,6 +72,11 @@ class Errors:
         return _quantile(self.freedom) * self.noise
 
     @property
+    def in_noise(self) -> Flags:
+        """Where a weak error cannot be told from zero."""
+        return (np.abs(self.means) <= np.maximum(self.reach, 3 * self.noise)) & self.signed
+
+    @property
     def random(self) -> Flags:
         """Where the paths differ from each other by more than rounding."""
         return self.noise > 1e-13 * np.abs(self.means)

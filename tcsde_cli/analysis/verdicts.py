@@ -11,40 +11,18 @@ import numpy as np
 
 from tcsde_cli.analysis.causes import SURPRISES, Finding
 from tcsde_cli.analysis.estimates import Errors, Interval
+from tcsde_cli.analysis.evidence import FEWEST_RARE_JUMPS, Evidence
 from tcsde_cli.analysis.tails import heavy_tails
-from tcsde_cli.arrays import Flags, Floats
+from tcsde_cli.arrays import Flags
 from tcsde_cli.notation import show
 
 _FEWEST_SAMPLES = 100
 _FEWEST_POPULATIONS = 20
-_FEWEST_RARE_JUMPS = 10
 _LARGEST_REST = 0.01
 _SLOWEST_APPROACH = 0.7  # of the order at which two right schemes must close in on each other
+_NEAR = 10  # times a scheme's own finest error: two right schemes can be that far apart
 _CLEAR_OF_ZERO = 1.5  # half-widths of a 95% interval: three standard errors
 _LARGEST_INFLATION = 0.05
-
-
-@dataclass(frozen=True)
-class Evidence:
-    """All that a verdict rests on."""
-
-    table: Errors  # against the reference
-    basis: Errors  # against half the step or the exact solution: free of the reference's bias
-    solution: Errors  # the same measure of the solution itself
-    limit: Errors | None  # against a trusted method, where the scheme may have the wrong limit
-    paths: int  # more than the moments' count where they are resampled in populations
-    beyond: float  # the share of a resampled estimate that lies past the end of its run
-    trusted_order: float
-    expected: float
-    tolerance: float
-    reference: float  # the reference step; 0 where it is exact or successive
-    horizon: float  # the mean of E(T)
-    jump_rate: float  # of the jumps that a level can misplace
-    smooth: bool  # whether the measure shows every difference between two states
-
-    @property
-    def resampled(self) -> bool:
-        return self.paths > self.basis.moments.count
 
 
 @dataclass(frozen=True)
@@ -60,13 +38,13 @@ class Judgement:
 
 def judge(evidence: Evidence) -> Judgement:
     basis = evidence.basis
-    rounded = at_rounding_level(basis, evidence)
+    rounded = evidence.rounded(basis)
     fitted = basis.usable & ~rounded
     findings = list(_of_the_design(evidence))
     if basis.failed.any() or evidence.table.failed.any():
         findings.append(Finding("failed", _at(basis, basis.failed | evidence.table.failed)))
     findings += _of_the_limit(evidence, basis.slope(fitted))
-    if rounded.all() and at_rounding_level(evidence.table, evidence).all():
+    if rounded.all() and evidence.rounded(evidence.table).all():
         return _without_errors(evidence, findings)
 
     if rounded.any():
@@ -77,7 +55,7 @@ def judge(evidence: Evidence) -> Judgement:
     if heavy.any():
         findings.append(Finding("weights" if evidence.resampled else "tails", _at(basis, heavy)))
 
-    order, noisy = basis.slope(fitted), in_noise(basis) & ~rounded
+    order, noisy = basis.slope(fitted), basis.in_noise & ~rounded
     signs = set(np.sign(basis.means[fitted & ~noisy]))
     if len(signs) > 1:
         findings.append(Finding("sign"))
@@ -96,30 +74,10 @@ def judge(evidence: Evidence) -> Judgement:
     return Judgement(order, verdict, tuple(findings))
 
 
-def unresolved(evidence: Evidence) -> list[str]:
-    """For each tabulated error, the cause that makes it doubtful, or ""."""
-    table = evidence.table
-    rounded = at_rounding_level(table, evidence)
-    flags = [table.failed, rounded, in_noise(table), heavy_tails(table, ~rounded)]
-    flags.append(_rare_jumps(evidence) < _FEWEST_RARE_JUMPS)
-    return np.select(flags, ["failed", "rounding", "noise", "tails", "jumps"], "").tolist()
-
-
-def at_rounding_level(errors: Errors, evidence: Evidence) -> Flags:
-    """Where the levels differ, path by path, by no more than their steps' rounding adds up to."""
-    steps = evidence.horizon / (evidence.reference or errors.steps / 2)
-    size = np.nan_to_num(evidence.solution.spreads[0], posinf=0)
-    return errors.spreads <= np.finfo(float).eps * size * (64 + steps)
-
-
-def in_noise(errors: Errors) -> Flags:
-    reach = np.maximum(errors.reach, 3 * errors.noise)
-    return (np.abs(errors.means) <= reach) & errors.signed
-
-
 def _without_errors(evidence: Evidence, findings: list[Finding]) -> Judgement:
-    if not evidence.smooth:  # an indicator that no path has crossed proves nothing
-        findings.append(Finding("noise", "no path shows a difference"))
+    doubt = "too small for this norm's power" if evidence.underflows else evidence.blind_spot
+    if doubt:
+        findings.append(Finding("unseen", doubt))
     if findings:
         return Judgement(Interval(), "inconclusive", tuple(findings))
     return Judgement(Interval(), "exact", (Finding("rounding", decisive=False),))
@@ -130,27 +88,17 @@ def _of_the_design(evidence: Evidence) -> Iterator[Finding]:
     basis = evidence.basis
     if basis.steps[0] > evidence.horizon:
         yield Finding("horizon", f"E(T) is about {evidence.horizon:.2g}")
+    if evidence.off_grid:
+        yield Finding("remainder")
     fewest = _FEWEST_POPULATIONS if evidence.resampled else _FEWEST_SAMPLES
     if basis.moments.count < fewest and (basis.random.any() or basis.moments.count < 2):
         yield Finding("samples", samples=fewest * evidence.paths / basis.moments.count)
     if evidence.beyond > _LARGEST_REST:
         yield Finding("beyond")
-    seen = _rare_jumps(evidence)
-    if seen[-1] < _FEWEST_RARE_JUMPS:
-        needed = evidence.paths * _FEWEST_RARE_JUMPS / seen[-1]
-        yield Finding("jumps", _at(basis, seen < _FEWEST_RARE_JUMPS), needed)
-
-
-def _rare_jumps(evidence: Evidence) -> Floats:
-    """How many paths can be expected to have a jump that the levels treat differently.
-
-    One in the last, incomplete step, or two in one step, makes an error of size 1. That happens
-    to a share of order Δ of the paths: enough to matter, and invisible until it has been drawn.
-    """
-    basis, rate = evidence.basis, evidence.jump_rate
-    if not rate or not (basis.signed or basis.power > 1):
-        return np.full(len(basis.steps), np.inf)
-    return evidence.paths * rate * basis.steps / 4
+    seen = evidence.rare_jumps
+    if seen[-1] < FEWEST_RARE_JUMPS:
+        needed = evidence.paths * FEWEST_RARE_JUMPS / seen[-1]
+        yield Finding("jumps", _at(basis, seen < FEWEST_RARE_JUMPS), needed)
 
 
 def _of_the_line(evidence: Evidence, order: Interval, fitted: Flags) -> Iterator[Finding]:
@@ -187,14 +135,17 @@ def _of_the_limit(evidence: Evidence, order: Interval) -> Iterator[Finding]:
     if limit is None or evidence.basis.failed[-1]:
         return
     if limit.failed[-2:].any():
-        yield Finding("unchecked")
+        yield Finding("unchecked", "θ = 1 failed on the finest steps")
         return
-    clear = ~(at_rounding_level(limit, evidence) | in_noise(limit))
+    same = evidence.rounded(limit)
+    clear = ~(same | limit.in_noise)
     least = _SLOWEST_APPROACH * np.fmin(evidence.trusted_order, np.maximum(order.value, 0.1))
-    finest = clear & (np.arange(len(clear)) >= len(clear) - 2)
-    if clear[-1] and (limit.slope(clear).high < least or limit.slope(finest).high < least):
-        gap = f"they stay {abs(limit.values[-1]):.2g} apart at {show(float(limit.steps[-1]))}"
-        yield Finding("limit", gap)
+    finest = limit.slope(clear & (np.arange(len(clear)) >= len(clear) - 2))
+    gap = limit.intervals()[-1]
+    if clear[-1] and (limit.slope(clear).high < least or finest.high < least):
+        yield Finding("limit", f"they stay {gap.value:.2g} apart at {show(float(limit.steps[-1]))}")
+    elif not (same[-1] or finest.low > 0 or gap.high < _NEAR * abs(evidence.basis.values[-1])):
+        yield Finding("unchecked", "they are neither close nor seen to close in")
 
 
 def _of_the_reference(evidence: Evidence) -> Iterator[Finding]:

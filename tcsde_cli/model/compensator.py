@@ -75,12 +75,11 @@ def integrate_marks(function: Expr, levy: Levy) -> float:
             return math.fsum(float(factor) * levy.moment(power) for (power,), factor in terms)
         except OverflowError:
             raise SpecError("its integral against the Lévy measure overflows") from None
-    compiled = numpy_function([MARK], function)
     if isinstance(levy, Points):
         values, masses = levy.atoms()
-        return float(np.sum(masses * compiled(values)))
+        return float(np.sum(masses * numpy_function([MARK], function)(values)))
     assert isinstance(levy, Continuous)
-    return adaptive(levy, compiled)
+    return adaptive(levy, function)
 
 
 def separate(value: Expr) -> list[tuple[Expr, Expr]]:

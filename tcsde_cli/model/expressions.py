@@ -114,9 +114,9 @@ class _Builder:
             return self.names[word]
         if word == "t":
             raise SpecError("'t' is kept for physical time; time in a coefficient is 'E'")
-        # X is x. Parameters keep their case, since A and a are different things in mathematics.
+        # X is x. Other names keep their case: an r beside R is most likely a missing parameter.
         variables = [v for n, v in self.names.items() if n.lower() == word.lower() and v.is_Symbol]
-        if len(variables) == 1:
+        if len(variables) == 1 and word.lower() in ("x", "z", "dw", "x_next"):
             return variables[0]
         if word in self.functions:
             raise SpecError(f"'{word}' is a function; write {word}(...)")

@@ -1,33 +1,41 @@
 """Numerical integration against a Lévy measure."""
 
 import math
-from collections.abc import Callable
 from functools import lru_cache
+from itertools import pairwise
 
 import numpy as np
+from sympy import Expr
 
 from tcsde_cli.arrays import Floats
 from tcsde_cli.errors import SpecError
+from tcsde_cli.model.functions import Kink
 from tcsde_cli.model.levy import Continuous
+from tcsde_cli.model.printing import numpy_function
+from tcsde_cli.model.symbols import MARK
 
 Rule = tuple[Floats, Floats]  # nodes and weights
 
+_MOST_KINKS = 200  # of one function
 
-def adaptive(levy: Continuous, function: Callable[[Floats], Floats]) -> float:
-    """∫ function(z) ν(dz) to about ten digits, or an error if the integral does not exist."""
+
+def adaptive(levy: Continuous, value: Expr) -> float:
+    """∫ value(z) ν(dz) to about ten digits, or an error if the integral does not exist."""
     from scipy.integrate import quad
+
+    function, breaks = numpy_function([MARK], value), kinks(levy, value)
 
     def integrand(z: float) -> float:
         return float(function(np.array(z)) * levy.density(np.array(z)))
 
-    nodes, weights = dense_rule(levy)
+    nodes, weights = dense_rule(levy, breaks)
     with np.errstate(all="ignore"):
         sizes = np.abs(function(nodes) * weights)
         size = float(sizes.sum())
         tolerance = 1e-13 * size if math.isfinite(size) else 1.0
         parts = [
             quad(integrand, low, high, epsabs=tolerance, epsrel=1e-11, limit=200, full_output=1)
-            for low, high in levy.panels()
+            for low, high in _panels(levy, breaks)
         ]
     # A tail that still carries weight where the density has all but vanished does not converge.
     tail = sizes[levy.density(nodes) < 1e-100 * levy.density(nodes).max(initial=0)].sum()
@@ -40,11 +48,32 @@ def adaptive(levy: Continuous, function: Callable[[Floats], Floats]) -> float:
     return math.fsum(part[0] for part in parts)
 
 
+def kinks(levy: Continuous, value: Expr) -> tuple[float, ...]:
+    """Where a function of z is not smooth. A quadrature can step over such a point unawares."""
+    from scipy.optimize import brentq
+
+    found: list[float] = []
+    # Inner ones first: two outer kinks may lie close on either side of an inner one.
+    for kink in sorted(value.atoms(Kink), key=lambda kink: (len(kink.atoms(Kink)), str(kink))):
+        switch = numpy_function([MARK], kink.args[0] - sum(kink.args[1:]))
+        grid = np.unique([*dense_rule(levy)[0], *np.ravel(levy.panels()), *found])
+        values = switch(grid)
+        for k in np.flatnonzero((values[:-1] > 0) != (values[1:] > 0))[:_MOST_KINKS]:
+            if np.isfinite(values[k : k + 2]).all():
+                found.append(brentq(switch, grid[k], grid[k + 1], xtol=1e-300, disp=False))
+    return tuple(sorted(set(found)))
+
+
+def _panels(levy: Continuous, breaks: tuple[float, ...]) -> list[tuple[float, float]]:
+    cuts = ([low, *(z for z in breaks if low < z < high), high] for low, high in levy.panels())
+    return [panel for edges in cuts for panel in pairwise(edges)]
+
+
 @lru_cache(maxsize=16)
-def dense_rule(levy: Continuous) -> Rule:
+def dense_rule(levy: Continuous, breaks: tuple[float, ...] = ()) -> Rule:
     """Thousands of Gauss-Legendre nodes: too slow for every step, but good for checking."""
     points, masses = np.polynomial.legendre.leggauss(16)
-    panels = np.array(levy.panels()).reshape(-1, 2)
+    panels = np.array(_panels(levy, breaks)).reshape(-1, 2)
     edges = np.linspace(panels[:, 0], panels[:, 1], 1 + max(8, 512 // max(1, len(panels))), axis=1)
     half = np.diff(edges).reshape(-1, 1) / 2
     nodes = (edges[:, :-1].reshape(-1, 1) + half * (1 + points)).ravel()

@@ -17,7 +17,7 @@ from tcsde_cli.model.expressions import constant
 from tcsde_cli.model.functions import Kink
 from tcsde_cli.model.levy import Continuous
 from tcsde_cli.model.printing import numpy_function
-from tcsde_cli.model.quadrature import dense_rule
+from tcsde_cli.model.quadrature import dense_rule, kinks
 from tcsde_cli.model.symbols import MARK
 
 _NEAR_ZERO = 1e-6  # below it, a function of z is taken to be a power of z
@@ -82,7 +82,8 @@ class StableLike(Continuous):
     def below_threshold(self, function: Expr) -> float:
         """∫ function(z) ν(dz) over 0 < |z| < threshold."""
         values, edge = numpy_function([MARK], function), min(self.threshold / 2, _NEAR_ZERO)
-        nodes, weights = dense_rule(replace(self, threshold=edge, cutoff=self.threshold))
+        small = replace(self, threshold=edge, cutoff=self.threshold)
+        nodes, weights = dense_rule(small, kinks(small, function))
         total = float(values(nodes) @ weights)
         for z in np.array([edge, -edge]):
             if (mass := float(self.density(z)) * edge) and (last := float(values(z))):

@@ -45,16 +45,18 @@ def _panel(
     axes.grid(color="0.92", linewidth=0.6)
     several = len({scheme for scheme, _ in lines}) > 1 or lines[0][0] != "theta"
     handles, drawn, guides = [], [], dict[float, tuple[Floats, Floats]]()
-    for order in orders:
+    for position, order in enumerate(orders):
         index = lines.index((order.scheme, order.measure))
         style: dict[str, Any] = {
             "color": COLOURS[index % len(COLOURS)],
             "marker": MARKERS[index % len(MARKERS)],
         }
+        # Earlier markers are larger, so that schemes with the same errors do not hide each other.
+        style["markersize"] = 4 + 2.5 * min(2, len(orders) - 1 - position)
         steps, errors, extent = _series(axes, results, order, style)
         drawn += extent
-        if len(steps) > 1:
-            guides.setdefault(order.expected, (steps, errors))
+        if len(steps) > max(1, len(guides.get(order.expected, [()])[0])):
+            guides[order.expected] = steps, errors
         name = f"{order.scheme}, {order.measure}" if several else order.measure
         missing = len(results.errors_of(order)) - len(steps)
         text = (
@@ -62,7 +64,7 @@ def _panel(
             + (f" ({missing} not drawn)" if missing else "")
             + f"\norder {order_text(order)}, {order.verdict}"
         )
-        handles.append(Line2D([], [], markersize=4.5, linewidth=1, label=text, **style))
+        handles.append(Line2D([], [], linewidth=1, label=text, **style))
     for k, (expected, (steps, errors)) in enumerate(guides.items()):
         shape = np.log(steps) * expected
         guide = np.exp(np.clip(shape + np.min(np.log(errors) - shape) - 0.35, -345, 345))
@@ -92,7 +94,6 @@ def _series(
             row.step,
             row.error,
             [[max(0, row.error - low)], [max(0, high - row.error)]],
-            markersize=4.5,
             markerfacecolor="white" if row.unresolved else style["color"],
             linewidth=0.9,
             capsize=2,

@@ -8,9 +8,11 @@ import numpy as np
 
 from tcsde_cli.analysis.causes import Finding, by_cause
 from tcsde_cli.analysis.estimates import Errors, Interval
+from tcsde_cli.analysis.evidence import Evidence
 from tcsde_cli.analysis.moments import Moments
 from tcsde_cli.analysis.results import ErrorRow, OrderRow, Results, Row, label
-from tcsde_cli.analysis.verdicts import Evidence, Judgement, in_noise, judge, unresolved
+from tcsde_cli.analysis.verdicts import Judgement, judge
+from tcsde_cli.model.clocks import Steady
 from tcsde_cli.model.equation import Equation
 from tcsde_cli.model.functions import Kink
 from tcsde_cli.model.small_jumps import StableLike
@@ -70,7 +72,10 @@ def _evidence(
         for index in (comparison.errors, comparison.orders, [len(comparison.pairs)])
     )
     limit = replace(basis, index=comparison.limit, steps=steps[-len(comparison.limit) :])
-    levy = None if method.scheme.adapted and method.lands else study.equation.levy
+    horizon, short = timing.clock.mean(study.T), study.stops_short(timing, method, measure)
+    rate = study.equation.levy.moment(0) if study.equation.levy else 0.0
+    if not short:  # then it takes two jumps in one step, and an adapted scheme minds none
+        rate *= 0 if method.scheme.adapted else min(1, rate * horizon)
     return Evidence(
         table,
         basis,
@@ -82,15 +87,23 @@ def _evidence(
         expected=study.expected(timing, method, measure),
         tolerance=study.tolerance,
         reference=float(study.reference) if isinstance(study.reference, Fraction) else 0.0,
-        horizon=timing.clock.mean(study.T),
-        jump_rate=levy.moment(0) if levy else 0.0,
-        smooth=measure.function is None or not measure.function.has(Kink),
+        horizon=horizon,
+        off_grid=short and isinstance(timing.clock, Steady),
+        jump_rate=rate,
+        blind_spot=_blind_spot(study, measure),
     )
+
+
+def _blind_spot(study: Study, measure: Measure) -> str:
+    if measure.function is not None:
+        return "the function is not smooth" if measure.function.has(Kink) else ""
+    sizes = [abs(x) for x in study.equation.x0 if x] or [1]
+    return "one variable's rounding hides the others" if max(sizes) > 1e6 * min(sizes) else ""
 
 
 def _error_rows(row: Row, evidence: Evidence) -> Iterator[ErrorRow]:
     table, basis = evidence.table, evidence.basis
-    doubts, noisy, locals_ = unresolved(evidence), in_noise(basis), basis.local_orders()
+    doubts, noisy, locals_ = evidence.unresolved(), basis.in_noise, basis.local_orders()
     for k, error in enumerate(table.intervals()):
         local = locals_[k]
         if k and (noisy[k] or noisy[k - 1] or basis.means[k] * basis.means[k - 1] < 0):

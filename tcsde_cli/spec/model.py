@@ -40,13 +40,15 @@ class Model:
 
 def read_model(section: Section) -> Model:
     section.allow(KEYS)
-    own_params = _names_in(section.entries.get("params"))
+    given_params, known_params = _names_in(section.entries.get("params")), set[str]()
     if section.has("name"):
         name = section.get("name", choice("model", model_names()))
         if name is None:
             return Model()
-        own_params -= _names_in(model_entry(name).get("params"))
+        known_params = _names_in(model_entry(name).get("params"))
         section.entries = overridden(name, section.entries)
+        # What was taken out of the entry must stay out when the resolved spec is read again.
+        section.resolved.update({key: None for key in model_entry(name) if not section.has(key)})
     section.get("description", text, None)
     names = section.get("state", each(_identifier), ["x"])
     params = read_params(section.child("params"), (*_RESERVED, *(names or ())))
@@ -69,7 +71,7 @@ def read_model(section: Section) -> Model:
         section.fail("jump", "needs a measure; add for example `levy: {name: normal, rate: 2}`")
     if section.has("levy") and "jump" not in section.entries:
         section.fail("levy", "has no `jump` to drive; add for example `jump: x*z`")
-    _refuse_unused(section, own_params)
+    _check_unused(section, given_params, known_params)
     if not section.sound:
         return Model(scope=scope)
 
@@ -142,13 +144,13 @@ def _with_flow(
     return equation
 
 
-def _refuse_unused(section: Section, params: set[str]) -> None:
+def _check_unused(section: Section, given: set[str], known: set[str]) -> None:
     """A parameter that nothing uses is most often a misspelt one, which would change nothing."""
     formulas = [section.entries[k].data() for k in ("drift", "diffusion", "jump") if section.has(k)]
-    for name in sorted(params - names_used(formulas)):
-        known = ", ".join(sorted(set(section.resolved["params"]) - params))
-        if section.has("name") and known:
-            section.fail("params", f"the model has no parameter '{name}'; it has: {known}")
+    for name in sorted(given - names_used(formulas)):
+        if known and name not in known:
+            listed = ", ".join(sorted(known))
+            section.fail("params", f"the model has no parameter '{name}'; it has: {listed}")
         else:
             section.note("params", f"'{name}' is in no coefficient, and has no effect on the model")
 

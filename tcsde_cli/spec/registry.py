@@ -3,6 +3,7 @@
 from importlib import resources
 
 from tcsde_cli.spec.document import Node
+from tcsde_cli.spec.symbolic import names_used
 from tcsde_cli.spec.yaml_text import parse
 
 _FOLDER = resources.files("tcsde_cli.model") / "registry"
@@ -24,13 +25,11 @@ def model_entry(name: str) -> dict[str, Node]:
 def overridden(name: str, given: dict[str, Node]) -> dict[str, Node]:
     """The entry with the user's keys on top. `params`, and a `levy` without a name, merge."""
     entry = model_entry(name)
-    if any(key in given and given[key].data() != _data(entry, key) for key in _EQUATION_KEYS):
-        # The closed form and the description belong to the entry's own equation.
-        entry = {
-            key: node
-            for key, node in entry.items()
-            if key not in ("exact", "description", "holder")
-        }
+    changed = {k for k in _EQUATION_KEYS if k in given and given[k].data() != _data(entry, k)}
+    if changed:  # the closed form and the description belong to the entry's own equation
+        entry = {key: node for key, node in entry.items() if key not in ("exact", "description")}
+    if all(key in changed for key in _EQUATION_KEYS if "E" in names_used(_data(entry, key))):
+        entry.pop("holder", None)  # nothing is left of its dependence on time
     if "levy" in given and given["levy"].value is None:
         entry.pop("jump", None)
     merged = entry | given

@@ -61,14 +61,15 @@ def _model() -> Schema:
     levy["properties"]["small_jumps"] = {"enum": list(SMALL_JUMPS)}
     return _mapping(
         name={"enum": model_names()},
-        description=_TEXT,
+        description=_or_null(_TEXT),
         state=_one_or_more(_TEXT),
         params=_PARAMS,
         diffusion=_or_null(_one_or_more(values)),
         jump=_or_null(values),
         levy=_or_null(levy),
-        holder=_VALUE,
-        **dict.fromkeys(("x0", "drift", "exact"), values),
+        holder=_or_null(_VALUE),
+        exact=_or_null(values),
+        **dict.fromkeys(("x0", "drift"), values),
     )
 
 

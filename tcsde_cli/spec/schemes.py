@@ -75,6 +75,11 @@ def _own_scheme(section: Section, model: Model) -> Scheme | None:
     update = section.get("update", expression(scope, _functions(equation)))
     if update is not None and not update.has(*equation.state):
         section.fail("update", "must give the next state, not its change: write x + ...")
+    for word in sorted(names_used(section.entries["update"].data()) & set(names)):
+        if model.scope.get(word, names[word]) != names[word]:
+            section.fail(
+                "update", f"'{word}' has a meaning here and another in the model; rename it"
+            )
     if not section.sound:
         return None
     for unused in sorted(set(params) - names_used(section.resolved["update"])):
@@ -110,6 +115,8 @@ def _functions(equation: Equation) -> dict[str, Function]:
     def diff(value: Expr, variable: Expr) -> Expr:
         if variable not in (TIME, *equation.state, *vector("y", 1)):
             raise SpecError("diff(..., x) differentiates by x, x_next or E")
+        if value.has(*vector("c", 1)):
+            raise SpecError("diff(..., x) cannot differentiate dJ, a sum over the step's marks")
         return value.diff(variable)
 
     g = equation.diffusion[0][0] if equation.brownian else sympy.S.Zero

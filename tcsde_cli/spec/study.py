@@ -91,7 +91,7 @@ class Study(Setting):
         scheme, equation = method.scheme, self.equation
         limits = [equation.holder] if equation.holder < 1 else []
         limits.append(scheme.strong_order if measure.function is None else scheme.weak_order)
-        stops_short = not (method.lands or measure.pathwise or self._on_the_grid(timing))
+        stops_short = self.stops_short(timing, method, measure)
         if stops_short:  # by a part of a step, in which the solution moves on
             limits.append(0.5 if measure.function is None and equation.increments else 1.0)
         if equation.levy and measure.function is None and (stops_short or not scheme.adapted):
@@ -99,6 +99,8 @@ class Study(Setting):
             limits.append(1 / measure.power)
         return min(limits)
 
-    def _on_the_grid(self, timing: Timing) -> bool:
+    def stops_short(self, timing: Timing, method: Method, measure: Measure) -> bool:
+        """Whether the levels are compared though they end at different times."""
         clock = timing.clock
-        return isinstance(clock, Steady) and all(self.T / clock.scale % s == 0 for s in self.steps)
+        exact = isinstance(clock, Steady) and all(self.T / clock.scale % s == 0 for s in self.steps)
+        return not (method.lands or measure.pathwise or exact)
