@@ -4,9 +4,11 @@ import math
 
 import numpy as np
 import pytest
+from scipy import stats
 
 from tcsde_cli import SpecError
 from tcsde_cli.runner.resampled import _resample
+from tcsde_cli.simulate.paired_jumps import paired_jumps
 from tests.support import QUICKEST, SIGMAS, run, standard_error, study
 
 
@@ -53,6 +55,28 @@ def test_resampling_keeps_every_weighted_mean():
         means = np.array([function[chosen] @ new for chosen, new in draws])
         assert abs(means.mean() - function @ weights) < SIGMAS * means.std() / np.sqrt(len(means))
     assert max(new.max() for _, new in draws) <= 10 / 50
+
+
+def test_paired_jumps_with_their_weights_are_poisson():
+    levy, count = study().equation.levy, 400_000
+    (path, time, _), weights = paired_jumps(
+        np.random.default_rng(0), levy, count, 64, [2, 8], 2**-9
+    )
+    mean = 3 * 64 * 2**-9
+    jumps = np.bincount(path, minlength=count)
+    doubled = (
+        np.bincount(path * 32 + (time // 2).astype(int), minlength=32 * count).reshape(-1, 32) > 1
+    )
+    chance = 32 * stats.poisson.sf(1, mean / 32)
+    for values, exact in [
+        (1, 1),
+        (jumps, mean),
+        (jumps**2, mean + mean**2),
+        (doubled.sum(1), chance),
+    ]:
+        terms = weights * values
+        assert abs(terms.mean() - exact) < SIGMAS * terms.std() / np.sqrt(count) < 0.04 * exact
+    assert doubled.sum(1).mean() > 20 * chance
 
 
 def test_the_max_norm_is_refused_by_name():

@@ -10,4 +10,4 @@ alpha: 0.45
 steps: 2^-6..2^-9
 reference: successive
 estimator: resampled
-samples: 5e5
+samples: 3e5

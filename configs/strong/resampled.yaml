@@ -7,4 +7,4 @@ theta: [0, 0.5, 1]
 steps: 2^-7..2^-10
 reference: successive
 estimator: resampled
-samples: 1e6
+samples: 5e5

@@ -33,10 +33,14 @@ def generator(key: Sequence[int], stream: Stream) -> np.random.Generator:
     )
 
 
+Jumps = tuple[Ints, Floats, Floats]  # the path, time and mark of each
+
+
 @dataclass(frozen=True)
 class Batch:
     key: tuple[int, ...]
     horizons: Floats  # where each path stops, longest first
+    jumps: Jumps | None = None  # if they are given, and not to be drawn
 
 
 @dataclass(frozen=True)
@@ -143,6 +147,7 @@ class _Source:
             columns,
             _lengths(batch.horizons),
         )
+        self.given = batch.jumps
         self.brownian, self.jumps, self.bridge = (
             generator(batch.key, stream)
             for stream in (Stream.BROWNIAN, Stream.JUMPS, Stream.BRIDGE)
@@ -159,7 +164,14 @@ class _Source:
         """The events of the fine steps start..stop, each path's in order of time."""
         count = self.running(start)
         path, time, mark = np.zeros(0, np.int64), np.zeros(0), np.zeros(0)
-        if noise.levy:
+        if self.given:
+            within = (start <= self.given[1]) & (self.given[1] < stop)
+            path, time, mark = (
+                self.given[0][within],
+                self.given[1][within] - start,
+                self.given[2][within],
+            )
+        elif noise.levy:
             spans = np.minimum(self.horizons[:count], stop) - start
             counts = self.jumps.poisson(noise.levy.intensity * noise.step * spans)
             path = np.repeat(np.arange(count), counts)
