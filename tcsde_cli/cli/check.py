@@ -20,8 +20,8 @@ from tcsde_cli.notation import show
 from tcsde_cli.report.terminal import columns
 from tcsde_cli.runner import cost
 from tcsde_cli.runner.blocks import cut
+from tcsde_cli.runner.caveats import small_jump_warning
 from tcsde_cli.runner.plan import Plan, plan_study
-from tcsde_cli.runner.summary import small_jump_warning
 from tcsde_cli.spec.document import standard_keys
 from tcsde_cli.spec.read import read_study
 from tcsde_cli.spec.study import Study

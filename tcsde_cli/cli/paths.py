@@ -1,6 +1,5 @@
 """`tcsde paths`."""
 
-import logging
 import sys
 from fractions import Fraction
 from pathlib import Path
@@ -14,10 +13,10 @@ from tcsde_cli.errors import SpecError
 from tcsde_cli.files import prepare_folder
 from tcsde_cli.notation import show
 from tcsde_cli.report.folder import write_paths, write_record
+from tcsde_cli.runner.caveats import small_jump_warning
 from tcsde_cli.runner.paths import draw_paths
 from tcsde_cli.runner.record import setting_record
-from tcsde_cli.runner.summary import small_jump_warning
-from tcsde_cli.spec.document import Node, from_data
+from tcsde_cli.spec.document import from_data
 from tcsde_cli.spec.read import read_setting
 from tcsde_cli.spec.values import positive
 
@@ -48,10 +47,7 @@ def run_paths(
         "--seed": ("seed", seed),
     }
     setting = read_setting(specs.changed(root, assignments, options), name or "Sample paths")
-    try:
-        least = positive(Node(span, "--span")) if span else Fraction(0)
-    except SpecError as error:
-        raise SpecError(f"--span: {error}") from None
+    least = specs.option_value("--span", span, positive) if span else Fraction(0)
     console, out = Console(quiet), out or Path("results", "paths", name)
     for note in (*setting.notes, *small_jump_warning(setting.equation)):
         console.warn(note)
@@ -66,7 +62,6 @@ def run_paths(
     for failure in drawn.failures:
         click.echo(f"error: {failure}", err=True)
     if not no_plots:
-        logging.getLogger("matplotlib").setLevel(logging.ERROR)
         from tcsde_cli.report.path_plot import plot_paths
 
         title = f"{setting.title}, Δ = {show(setting.steps[-1])}"

@@ -3,6 +3,7 @@
 import atexit
 import errno
 import gc
+import logging
 import os
 import signal
 import sys
@@ -31,14 +32,7 @@ class Commands(click.Group):
         return super().main(*args, **options)
 
     def invoke(self, context: click.Context) -> Any:
-        # Before numpy loads. The work is spread over processes, and threads would multiply them.
-        os.environ.update({f"{library}_NUM_THREADS": "1" for library in _THREAD_LIMITS})
-        os.environ["VECLIB_MAXIMUM_THREADS"] = "1"
-        os.environ.pop("MPLBACKEND", None)  # none is used, and a missing one breaks the import
-        # Importing and compiling make a million lasting objects, which the collector would scan
-        # again and again, and once more at exit.
-        gc.set_threshold(200_000)
-        atexit.register(gc.freeze)
+        _settle_libraries()
         before = {
             number: signal.signal(number, _stop) for number in (signal.SIGINT, signal.SIGTERM)
         }
@@ -61,6 +55,18 @@ class Commands(click.Group):
         finally:
             for number, handler in before.items():
                 signal.signal(number, handler)
+
+
+def _settle_libraries() -> None:
+    # Before numpy loads. The work is spread over processes, and threads would multiply them.
+    os.environ.update({f"{library}_NUM_THREADS": "1" for library in _THREAD_LIMITS})
+    os.environ["VECLIB_MAXIMUM_THREADS"] = "1"
+    os.environ.pop("MPLBACKEND", None)  # none is used, and a missing one breaks the import
+    logging.getLogger("matplotlib").setLevel(logging.ERROR)  # it remarks on a read-only home
+    # Importing and compiling make a million lasting objects, which the collector would scan
+    # again and again, and once more at exit.
+    gc.set_threshold(200_000)
+    atexit.register(gc.freeze)
 
 
 def _stop(number: int, frame: Any) -> None:

@@ -4,8 +4,10 @@ import sys
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 
+from tcsde_cli.errors import SpecError
 from tcsde_cli.spec.document import Node
 from tcsde_cli.spec.files import read_file, read_stream
+from tcsde_cli.spec.values import Reader, Value
 from tcsde_cli.spec.yaml_text import override
 
 
@@ -26,3 +28,11 @@ def changed(
         if value is not None:
             root = override(root, f"{key}={value}", option)
     return root
+
+
+def option_value(option: str, text: str, read: Reader[Value]) -> Value:
+    """An option that is no key of the spec, read as the spec's own values are."""
+    try:
+        return read(Node(text, option))
+    except SpecError as error:
+        raise SpecError(f"{option}: {error}") from None

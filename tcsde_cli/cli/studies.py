@@ -1,7 +1,6 @@
 """`tcsde strong`, `weak` and `merge`."""
 
 import json
-import logging
 import sys
 from contextlib import closing
 from dataclasses import dataclass, replace
@@ -25,7 +24,6 @@ from tcsde_cli.runner.record import study_record
 from tcsde_cli.runner.run import Options, run_plan
 from tcsde_cli.runner.store import Store
 from tcsde_cli.runner.summary import summarise
-from tcsde_cli.spec.document import Node
 from tcsde_cli.spec.read import SAMPLES, read_study
 
 
@@ -79,10 +77,7 @@ def run_study(
 def merge_shards(
     folders: tuple[Path, ...], out: Path, partial: bool, samples: str | None, **flags: bool
 ) -> None:
-    try:
-        count = None if samples is None else SAMPLES(Node(samples, "--samples"))
-    except SpecError as error:
-        raise SpecError(f"--samples: {error}") from None
+    count = None if samples is None else specs.option_value("--samples", samples, SAMPLES)
     merged = merge(folders, out, partial, count)
     results = summarise(merged.plan, merged.outcome.totals)
     if merged.missing:
@@ -106,7 +101,6 @@ def _report(
     for failure in results.failures:
         click.echo(f"error: {failure}", err=True)
     if not reporting.no_plots:
-        logging.getLogger("matplotlib").setLevel(logging.ERROR)  # it remarks on a read-only home
         from tcsde_cli.report.order_plot import plot_orders
 
         plot_orders(results, out)

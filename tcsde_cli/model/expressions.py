@@ -9,6 +9,7 @@ import math
 import operator
 from collections.abc import Callable, Mapping
 from fractions import Fraction
+from itertools import pairwise
 from typing import Any
 
 import sympy
@@ -51,10 +52,9 @@ def parse_expression(
     source = " ".join(
         f"_{k}" if t.kind in ("number", "name") else t.kind for k, t in enumerate(tokens)
     )
-    for token, following in zip(tokens, [*tokens[1:], None], strict=False):
-        if token.text == "e" and "E" in names and "e" not in names and following != ("**", "**"):
-            raise SpecError("'e' alone is ambiguous: time is E, and Euler's number is exp(1)")
     words = [token.text for token in tokens]
+    if "E" in names and "e" not in names and _lone_e(words):
+        raise SpecError("'e' alone is ambiguous: time is E, and Euler's number is exp(1)")
     builder = _Builder(words, {**CONSTANTS, **names}, {**FUNCTIONS, **(functions or {})})
     try:
         return builder.build(ast.parse(source, mode="eval").body)
@@ -147,6 +147,10 @@ class _Builder:
             raise SpecError("the expression divides by zero") from None
         except OverflowError:
             raise SpecError(_OUT_OF_RANGE) from None
+
+
+def _lone_e(words: list[str]) -> bool:
+    return any(word == "e" and after != "**" for word, after in pairwise([*words, ""]))
 
 
 def _terms(node: ast.expr) -> list[ast.expr]:

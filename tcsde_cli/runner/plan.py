@@ -59,11 +59,11 @@ def plan_study(study: Study) -> Plan:
             unbiased = references = [rung(method, step / 2) for step in study.steps]
         if isinstance(study.reference, Fraction):
             references = [rung(method, study.reference)] * len(own)
-        groups = [list(zip(own, others, strict=True)) for others in (references, unbiased)]
-        groups.append([])
+        checks = []  # the levels of a wrong scheme agree with each other too
         if not method.scheme.built_in and study.reference != "exact":
-            other = trusted(study, method)  # the levels of a wrong scheme agree with each other too
-            groups[-1] = [(rung(method, s), rung(other, s)) for s in study.steps[-_LIMIT_STEPS:]]
+            other = trusted(study, method)
+            checks = [(rung(method, s), rung(other, s)) for s in study.steps[-_LIMIT_STEPS:]]
+        groups = [*(list(zip(own, finer, strict=True)) for finer in (references, unbiased)), checks]
         pairs = tuple(dict.fromkeys(pair for group in groups for pair in group))
         errors, orders, limit = (tuple(map(pairs.index, group)) for group in groups)
         comparisons.append(Comparison(method, pairs, errors, orders, limit, references[-1]))

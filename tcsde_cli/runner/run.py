@@ -8,7 +8,7 @@ from contextlib import closing
 from dataclasses import dataclass, field
 
 from tcsde_cli.runner import cost
-from tcsde_cli.runner.blocks import Block, Shard, Sums, Totals, cut, side_by_side
+from tcsde_cli.runner.blocks import Block, Finished, Shard, Sums, Totals, cut, side_by_side
 from tcsde_cli.runner.cores import usable_cores
 from tcsde_cli.runner.engines import ENGINES, choose_engine
 from tcsde_cli.runner.plan import Plan
@@ -17,7 +17,7 @@ from tcsde_cli.runner.store import Store
 from tcsde_cli.simulate.levels import Engine
 
 _LONG = 6 * 3600  # seconds
-_WORTH_A_PROCESS = 0.1
+_WORTH_A_PROCESS = 0.1  # seconds
 
 
 @dataclass(frozen=True)
@@ -71,52 +71,47 @@ def run_plan(plan: Plan, options: Options, store: Store | None, monitor: Monitor
         made = " and ".join(outcome.engines)
         monitor.note(f"{outcome.reused} of {len(blocks)} blocks are already stored (by {made})")
     if missing:
-        _compute(plan, options, engine, missing, store, monitor, totals, outcome)
+        outcome.workers, finished = _start(plan, options, engine, missing, monitor)
+        with closing(finished):
+            for task, made_by, sums in finished:
+                for block, own in zip(task, sums, strict=True):
+                    if store:
+                        store.save(block, made_by, own)
+                    totals.add(block, own)
+                outcome.engines[made_by] += len(task)
+    outcome.computed = len(missing)
     outcome.seconds = time.perf_counter() - began
     return outcome
 
 
-def _compute(
-    plan: Plan,
-    options: Options,
-    engine: Engine,
-    blocks: Sequence[Block],
-    store: Store | None,
-    monitor: Monitor,
-    totals: Totals,
-    outcome: Outcome,
-) -> None:
+def _start(
+    plan: Plan, options: Options, engine: Engine, blocks: Sequence[Block], monitor: Monitor
+) -> tuple[int, Finished]:
+    """The number of local workers, and the tasks as they finish."""
     expected = cost.seconds(plan, engine.name, blocks)
     if options.scheduler:
         from tcsde_cli.runner.cluster import run_on_cluster
 
-        workers, where = 1, "the Dask cluster"
+        workers, where = 0, "the Dask cluster"
         tasks = list(side_by_side(blocks, min(engine.width, plan.study.samples // 8)))
         request = (options.scheduler, engine.name, options.engine == "auto")
         finished = run_on_cluster(plan, *request, tasks, monitor.note, monitor.advance)
     else:
         workers = options.workers or min(usable_cores(), math.ceil(expected / _WORTH_A_PROCESS))
+        # Narrow enough that every worker gets a part of each α, whose costs differ.
         share = max(Counter(b.timing for b in blocks).values()) / len(blocks)
         width = math.ceil(sum(block.size for block in blocks) * share / workers)
         tasks = list(side_by_side(blocks, min(engine.width, width)))
-        outcome.workers = workers = min(workers, len(tasks))
+        workers = min(workers, len(tasks))
         where = f"{workers} worker{'s' * (workers > 1)}"
         finished = run_here(plan, engine, tasks, workers, monitor.advance)
     monitor.note(f"Computing {len(blocks)} blocks with the {engine.name} engine on {where}")
-    if expected / workers > _LONG:
+    if (wait := expected / max(1, workers)) > _LONG:
+        whose = "" if workers else " of one core's time"
+        fast = "the extra `fast`, " if engine.name == "numpy" else ""
         monitor.warn(
-            f"This study will take roughly {cost.duration(expected / workers)}"
-            + (" of one core's time" if options.scheduler else "")
-            + ". Fewer samples, coarser steps, "
-            + ("the extra `fast`, " if engine.name == "numpy" else "")
-            + "or --shard on a cluster would shorten it."
+            f"This study will take roughly {cost.duration(wait)}{whose}. Fewer samples, coarser "
+            f"steps, {fast}or --shard on a cluster would shorten it."
         )
     monitor.start(cost.work(plan, blocks))
-    with closing(finished):
-        for task, made_by, sums in finished:
-            for block, own in zip(task, sums, strict=True):
-                if store:
-                    store.save(block, made_by, own)
-                totals.add(block, own)
-                outcome.engines[made_by] += 1
-                outcome.computed += 1
+    return workers, finished

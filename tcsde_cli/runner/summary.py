@@ -13,17 +13,13 @@ from tcsde_cli.analysis.moments import Moments
 from tcsde_cli.analysis.results import ErrorRow, OrderRow, Results, Row, label
 from tcsde_cli.analysis.verdicts import Judgement, judge
 from tcsde_cli.model.clocks import Steady
-from tcsde_cli.model.equation import Equation
 from tcsde_cli.model.functions import Kink
-from tcsde_cli.model.small_jumps import StableLike
-from tcsde_cli.model.symbols import MARK
 from tcsde_cli.notation import show
 from tcsde_cli.runner.blocks import Sums
+from tcsde_cli.runner.caveats import quadrature_warning, small_jump_warning
 from tcsde_cli.runner.failures import describe_failures
 from tcsde_cli.runner.plan import Comparison, Plan, trusted
 from tcsde_cli.spec.study import Measure, Study, Timing
-
-_QUADRATURE_TOLERANCE = 1e-4
 
 
 def summarise(plan: Plan, totals: Mapping[int, Sums]) -> Results:
@@ -51,7 +47,7 @@ def summarise(plan: Plan, totals: Mapping[int, Sums]) -> Results:
         tuple(orders),
         (
             *by_cause(findings, len(orders)),
-            *_quadrature_warning(totals),
+            *quadrature_warning(totals),
             *small_jump_warning(study.equation),
         ),
         describe_failures(plan, totals),
@@ -137,28 +133,4 @@ def _order_row(row: Row, evidence: Evidence, judgement: Judgement) -> OrderRow:
         " ".join(finding.cause for finding in judgement.findings),
         evidence.tolerance,
         *astuple(solution.mean_interval() if solution.signed else Interval()),
-    )
-
-
-def _quadrature_warning(totals: Mapping[int, Sums]) -> tuple[str, ...]:
-    checks = [sums.quadrature for sums in totals.values()]
-    worst = max((error / size for error, size in checks if size), default=0)
-    if worst <= _QUADRATURE_TOLERANCE:
-        return ()
-    return (
-        f"The quadrature for the compensator is off by {worst:.1g} of the jumps' size where the "
-        "paths end, so they follow a slightly different equation. Raise model.levy.nodes (up to "
-        "512), or write the jump as a sum of products a(E, x)*b(z).",
-    )
-
-
-def small_jump_warning(equation: Equation) -> tuple[str, ...]:
-    levy = equation.levy
-    if not isinstance(levy, StableLike):
-        return ()
-    fate = "replaced by a Gaussian" if equation.stand_ins else "left out"
-    return (
-        f"Jumps under {levy.threshold:g} are {fate} (∫z²ν is {levy.below_threshold(MARK**2):.3g} "
-        f"over them, and {levy.moment(2):.3g} over the rest). Every level shares that error, so it "
-        "is not in the ladder. To gauge it, lower levy.threshold.",
     )
