@@ -65,7 +65,7 @@ def _settle_libraries() -> None:
     logging.getLogger("matplotlib").setLevel(logging.ERROR)  # it remarks on a read-only home
     # Importing and compiling make a million lasting objects, which the collector would scan
     # again and again, and once more at exit.
-    gc.set_threshold(200_000)
+    gc.set_threshold(3_000_000)
     atexit.register(gc.freeze)
 
 

@@ -9,11 +9,11 @@ import math
 from collections.abc import Callable
 from functools import cache
 
-import numba
 import numpy as np
 from numpy import uint64
 
 from tcsde_cli.arrays import Floats, Ints
+from tcsde_cli.simulate.compiler import compile_loop
 
 _TAIL = 3.6541528853610088  # where the tail begins, for 256 layers of equal area
 _SPAN = 2.0**52  # of the integer that places a point within a layer
@@ -29,7 +29,7 @@ def fill(w: Floats, rng: np.random.Generator, columns: Ints, lengths: Ints, scal
 @cache
 def compiled() -> Callable[..., None]:
     signature = "void(f8[:, :, ::1], u8[::1], i8[::1], i8[::1], f8, f8[:, ::1])"
-    return numba.njit(signature, error_model="numpy", nogil=True, no_cfunc_wrapper=True)(_fill)
+    return compile_loop(_fill, signature)
 
 
 def _layers() -> Floats:

@@ -15,13 +15,12 @@ import numpy as np
 from tcsde_cli.arrays import Floats, Ints
 from tcsde_cli.model.printing import define
 from tcsde_cli.simulate import compiled_noise, kernels
+from tcsde_cli.simulate.compiler import compile_loop
 from tcsde_cli.simulate.levels import Level, Track
 from tcsde_cli.simulate.noise import Chunk
 from tcsde_cli.simulate.programs import Program
 from tcsde_cli.simulate.vector_math import CAREFUL, LARGEST_ANGLE, QUICK, RANGED, use_widest_vectors
 
-# No fastmath: it would assume NaN away, and let rounding depend on a path's place in a vector.
-_OPTIONS: dict[str, Any] = {"error_model": "numpy", "nogil": True, "no_cfunc_wrapper": True}
 _MANY = 0.1
 _SIGNATURE = (
     "void(f8[:, ::1], f8[:, ::1], b1[::1], f8[:, :, ::1], f8, f8[:, ::1], f8, i8,"
@@ -113,7 +112,7 @@ def _kernel(program: Program, traced: bool, careful: bool) -> Callable[..., None
     scope = {**(CAREFUL if careful else QUICK), "use_widest_vectors": use_widest_vectors}
     source = kernels.kernel(program, traced)
     function = define("advance", kernels.ARGUMENTS, source, {**scope, "solve": _solve})
-    return numba.njit(_SIGNATURE, **_OPTIONS)(function)
+    return compile_loop(function, _SIGNATURE, allocates=any("solve(" in line for line in source))
 
 
 @numba.njit(error_model="numpy")

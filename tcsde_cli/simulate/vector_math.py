@@ -23,6 +23,7 @@ _REAL, _BITS = ir.DoubleType(), ir.IntType(64)
 _PI = (math.pi, 1.2246467991473532e-16, -2.9947698097183397e-33)
 _LN2 = (math.log(2), 2.3190468138462996e-17)
 LARGEST_ANGLE = 2.0**45  # above it, x/π no longer rounds to the nearest whole number reliably
+_BIAS = 1.5 * 2.0**52  # adding it rounds to a whole number, and leaves that in the low bits
 _LARGEST_EXPONENT = 700.0
 
 
@@ -70,16 +71,30 @@ def _value(value: Any) -> Any:
 
 def _sine(code: _Code, x: Any, careful: bool, shift: float = 0.0) -> Any:
     """sin(x + shift·π) = ±sin(r), with |r| ≤ π/2."""
-    turns = code.call("rint", code.call("fma", x, 1 / math.pi, shift))
+    if shift:
+        biased = code.op("fadd", code.call("fma", x, 1 / math.pi, shift), _BIAS)
+    else:
+        biased = code.call("fma", x, 1 / math.pi, _BIAS)
+    turns = code.op("fsub", biased, _BIAS)
     r = code.remainder(x, code.op("fsub", turns, shift) if shift else turns, _PI)
     inside = code.holds(code.call("fabs", x), "<", LARGEST_ANGLE)
-    far_turns, far_r = _far_remainder(code, x, shift) if careful else (turns, math.nan)
-    turns, r = code.op("select", inside, turns, far_turns), code.op("select", inside, r, far_r)
+    far_turns, far_r = _far_remainder(code, x, shift) if careful else (None, math.nan)
+    if careful:
+        biased = code.op("select", inside, biased, code.op("fadd", far_turns, _BIAS))
+    r = code.op("select", inside, r, far_r)
     square = code.op("fmul", r, r)
-    series = code.polynomial(square, [(-1) ** k / math.factorial(2 * k + 1) for k in range(1, 11)])
+    series = code.polynomial(square, _sine_series())
     value = code.call("fma", code.op("fmul", r, square), series, r)
-    sign = code.op("shl", _low_bits(code, turns), _BITS(63))
+    sign = code.op("shl", code.op("bitcast", biased, _BITS), _BITS(63))
     return code.op("bitcast", code.op("xor", code.op("bitcast", value, _BITS), sign), _REAL)
+
+
+@cache
+def _sine_series() -> list[float]:
+    """(sin r − r)/r³ in powers of r², fitted at Chebyshev's points: shorter than Taylor's."""
+    with mpmath.workprec(100):
+        fitted = mpmath.chebyfit(lambda s: (mpmath.sinc(mpmath.sqrt(s)) - 1) / s, [0, 2.52], 8)
+    return [float(coefficient) for coefficient in reversed(fitted)]
 
 
 def _far_remainder(code: _Code, x: Any, shift: float) -> tuple[Any, Any]:
@@ -120,7 +135,7 @@ def _inverse_pi() -> list[tuple[float, ...]]:
 def _exp(code: _Code, x: Any) -> tuple[Any, Any]:
     k = code.call("rint", code.op("fmul", x, 1 / math.log(2)))
     series = code.polynomial(code.remainder(x, k, _LN2), [1 / math.factorial(n) for n in range(14)])
-    scale = code.op("shl", code.op("add", _low_bits(code, k), _BITS(1023)), _BITS(52))
+    scale = code.op("shl", code.op("bitcast", code.op("fadd", k, _BIAS + 1023), _BITS), _BITS(52))
     value = code.op("fmul", series, code.op("bitcast", scale, _REAL))
     return value, code.holds(code.call("fabs", x), "<", _LARGEST_EXPONENT)
 
@@ -137,11 +152,6 @@ def _log(code: _Code, x: Any) -> tuple[Any, Any]:
         code.op("fmul", s, series), code.op("sitofp", code.op("neg", k), _REAL), _LN2[::-1]
     )
     return value, code.op("and_", code.holds(x, ">", 1e-300), code.holds(x, "<", 1e300))
-
-
-def _low_bits(code: _Code, whole: Any) -> Any:
-    """Adding 1.5·2^52 leaves a whole number in the low bits, with no conversion."""
-    return code.op("bitcast", code.op("fadd", whole, 1.5 * 2.0**52), _BITS)
 
 
 def _function(build: Callable[..., Any], arity: int = 1) -> Any:
