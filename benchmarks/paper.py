@@ -25,11 +25,14 @@ TEN_STEPS = ["--set", "steps=2^-13/10..2^-15/10", "--set", "reference=2^-16/10"]
 # engine -> (what is run, its options, its size, workers, repeats)
 RUNS = {
     "numba": [
-        ("the paper's study", [], 1, 1, 5),
+        ("the paper's study", [], 1, 1, 7),
+        ("without plots", ["--no-plots"], 1, 1, 3),
         ("the paper's study", [], 1, 2, 3),
-        ("ten times the samples", TEN_SAMPLES, 10, 1, 1),
-        ("ten times the samples", TEN_SAMPLES, 10, 2, 1),
+        ("ten times the samples", TEN_SAMPLES, 10, 1, 3),
+        ("ten times the samples", TEN_SAMPLES, 10, 2, 3),
         ("ten times the steps", TEN_STEPS, 10, 1, 1),
+        ("thirty times the samples", ["--samples", "150000"], 30, 1, 1),
+        ("thirty times the samples", ["--samples", "150000"], 30, 2, 1),
     ],
     "numpy": [
         ("the paper's study", [], 1, 1, 1),
