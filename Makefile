@@ -5,7 +5,7 @@ BIN := $(VENV)/bin
 .PHONY: demo test lint results bench
 
 demo: $(VENV)/has-core
-	$(BIN)/tcsde strong --config configs/strong/demo.yaml --check
+	$(BIN)/tcsde strong --config configs/strong/demo.yaml --check --out results/demo
 
 test: $(VENV)/has-dev
 	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal
