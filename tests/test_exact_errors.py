@@ -71,7 +71,7 @@ def test_means_of_the_papers_example(alpha, scale, estimator):
         alpha=alpha,
         steps="2^-6",
         estimator=estimator,
-        samples=400_000 if estimator == "plain" else 60_000,
+        samples=400_000 if estimator == "plain" else 120_000,
     )
     (order,), (error,) = results.orders, results.errors
     limit = order.mean - error.signed_error  # Richardson's extrapolation
