@@ -37,9 +37,9 @@ class NumpyEngine:
         if not adjacent:
             own[0] = w[0][:, columns]
         slab, end = max(1, _SLAB // (m * count)), min(rows, lengths[0])
-        stops = np.union1d(lengths[lengths < end], [*range(slab, end, slab), end])
-        widths = np.searchsorted(-lengths, -stops, side="right").tolist()
-        for (first, last), width in zip(pairwise([0, *stops.tolist()]), widths, strict=True):
+        stops = sorted({*lengths[lengths < end].tolist(), *range(slab, end, slab), end})
+        widths = (count - lengths[::-1].searchsorted(stops)).tolist()
+        for (first, last), width in zip(pairwise([0, *stops]), widths, strict=True):
             moves = rng.standard_normal((last - first, m, width))
             moves *= scale
             run = own[first : last + 1, :, :width]
