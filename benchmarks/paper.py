@@ -27,12 +27,12 @@ RUNS = {
     "numba": [
         ("the paper's study", [], 1, 1, 7),
         ("without plots", ["--no-plots"], 1, 1, 3),
-        ("the paper's study", [], 1, 2, 3),
+        ("the paper's study", [], 1, 2, 7),
         ("ten times the samples", TEN_SAMPLES, 10, 1, 3),
         ("ten times the samples", TEN_SAMPLES, 10, 2, 3),
-        ("ten times the steps", TEN_STEPS, 10, 1, 1),
-        ("thirty times the samples", ["--samples", "150000"], 30, 1, 1),
-        ("thirty times the samples", ["--samples", "150000"], 30, 2, 1),
+        ("ten times the steps", TEN_STEPS, 10, 1, 3),
+        ("thirty times the samples", ["--samples", "150000"], 30, 1, 3),
+        ("thirty times the samples", ["--samples", "150000"], 30, 2, 3),
     ],
     "numpy": [
         ("the paper's study", [], 1, 1, 1),
@@ -69,8 +69,13 @@ def main(engines: list[str]) -> None:
     print("| engine | run | workers | wall, s | CPU, s | CPU, units | peak MB |")
     print("| --- " * 7 + "|")
     for engine in engines:
-        for name, options, size, workers, repeats in RUNS[engine]:
-            runs = [measure(engine, options, size, workers) for _ in range(repeats)]
+        found: list[list[list[float]]] = [[] for _ in RUNS[engine]]
+        # They take turns, so that a machine whose speed drifts treats them alike.
+        for turn in range(max(repeats for *_, repeats in RUNS[engine])):
+            for runs, (_, options, size, workers, repeats) in zip(found, RUNS[engine], strict=True):
+                if turn < repeats:
+                    runs.append(measure(engine, options, size, workers))
+        for runs, (name, _, _, workers, _) in zip(found, RUNS[engine], strict=True):
             wall, cpu, units, peak = np.median(runs, axis=0)
             print(f"| {engine} | {name} | {workers} | {wall:.1f} | {cpu:.1f} ", end="")
             print(f"| {units:.2f} | {peak:.0f} |", flush=True)
