@@ -9,7 +9,7 @@ import numpy as np
 from tcsde_cli.arrays import Floats
 from tcsde_cli.model.equation import Equation
 from tcsde_cli.simulate.levels import Engine, Level, Track
-from tcsde_cli.simulate.noise import Batch, Chunk, Noise
+from tcsde_cli.simulate.noise import Batch, Chunk, Noise, reaching
 from tcsde_cli.simulate.numpy_engine import take_step
 from tcsde_cli.simulate.programs import Newton, Program, program
 from tcsde_cli.simulate.schemes import Scheme
@@ -110,7 +110,7 @@ def _remember_w(level: Level, chunk: Chunk) -> None:
     row = chunk.stop // level.ratio * level.ratio - chunk.start
     stopped = width
     if level.lands:  # paths that stop in this chunk need it too, for their last step
-        stopped = len(level.ends) - int(level.ends[::-1].searchsorted(chunk.stop))
+        stopped = int(reaching(level.ends, chunk.stop))
         rows = level.ends[stopped:width] // level.ratio * level.ratio - chunk.start
         paths = stopped + np.flatnonzero(rows >= 0)
         level.w[:, paths] = chunk.w[rows[rows >= 0], :, paths].T

@@ -8,6 +8,7 @@ import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, fields
 from enum import IntEnum
+from typing import Any
 
 import numpy as np
 
@@ -92,8 +93,8 @@ class Noise:
 
     def chunks(self, fill: Fill) -> Iterator[Chunk]:
         """Each chunk's arrays are valid until the next is asked for."""
-        lengths = -_lengths(self.horizons)  # negated, so that it is sorted upwards
-        total = window = int(-lengths[0])
+        lengths = _lengths(self.horizons)
+        total = window = int(lengths[0])
         if self.levy:
             window = max(1, int(min(2.0**53, _JUMPS_PER_WINDOW / self.levy.intensity / self.step)))
         last = np.zeros((self.m, len(lengths)))
@@ -102,7 +103,7 @@ class Noise:
             start, closing = opening, min(total, opening + window)
             events = self._events(opening, closing)
             while start < closing:
-                width = int(lengths.searchsorted(-start))
+                width = int(reaching(lengths, start + 1))
                 rows = max(1, _CHUNK_VALUES // (width * max(1, self.m)))
                 rows = min(rows, _CHUNK_STEPS, closing - start)
                 w = buffer[: (rows + 1) * self.m * width].reshape(rows + 1, self.m, width)
@@ -133,6 +134,11 @@ class Noise:
         return events[~final]
 
 
+def reaching(ends: Ints, points: Any) -> Any:
+    """How many paths, sorted longest first, end at or after a point; or for each of several."""
+    return len(ends) - ends[::-1].searchsorted(points)
+
+
 def _lengths(horizons: Floats) -> Ints:
     """The fine steps that a path needs noise for: the one that holds its horizon counts."""
     return np.maximum(1, np.ceil(horizons)).astype(np.int64)
@@ -154,7 +160,7 @@ class _Source:
         )
 
     def running(self, start: int) -> int:
-        return len(self.lengths) - int(self.lengths[::-1].searchsorted(start, side="right"))
+        return int(reaching(self.lengths, start + 1))
 
     def extend(self, w: Floats, start: int, scale: float, fill: Fill) -> None:
         if count := self.running(start):
@@ -165,12 +171,9 @@ class _Source:
         count = self.running(start)
         path, time, mark = np.zeros(0, np.int64), np.zeros(0), np.zeros(0)
         if self.given:
-            within = (start <= self.given[1]) & (self.given[1] < stop)
-            path, time, mark = (
-                self.given[0][within],
-                self.given[1][within] - start,
-                self.given[2][within],
-            )
+            path, time, mark = self.given
+            within = (start <= time) & (time < stop)
+            path, time, mark = path[within], time[within] - start, mark[within]
         elif noise.levy:
             spans = np.minimum(self.horizons[:count], stop) - start
             counts = self.jumps.poisson(noise.levy.intensity * noise.step * spans)

@@ -13,7 +13,7 @@ from tcsde_cli.model.functions import NUMPY
 from tcsde_cli.model.printing import define
 from tcsde_cli.simulate.in_place import IN_PLACE, in_place
 from tcsde_cli.simulate.levels import Level, Track
-from tcsde_cli.simulate.noise import Chunk, Events
+from tcsde_cli.simulate.noise import Chunk, Events, reaching
 from tcsde_cli.simulate.programs import Newton, Program
 
 _SLAB = 2**14  # normals drawn at once: few enough to stay in the cache
@@ -38,7 +38,7 @@ class NumpyEngine:
             own[0] = w[0][:, columns]
         slab, end = max(1, _SLAB // (m * count)), min(rows, lengths[0])
         stops = sorted({*lengths[lengths < end].tolist(), *range(slab, end, slab), end})
-        widths = (count - lengths[::-1].searchsorted(stops)).tolist()
+        widths = reaching(lengths, stops).tolist()
         for (first, last), width in zip(pairwise([0, *stops]), widths, strict=True):
             moves = rng.standard_normal((last - first, m, width))
             moves *= scale
@@ -56,7 +56,7 @@ class NumpyEngine:
         ratio, steps = level.ratio, level.completed(chunk)
         points = np.arange(steps.start, steps.stop + 1) * ratio
         times = list((level.origin + points) * level.fine)
-        running = (len(level.ends) - level.ends[::-1].searchsorted(points[1:])).tolist()
+        running = reaching(level.ends, points[1:]).tolist()
         jumps = _rounds(level, chunk.jumps)
         dt = np.float64(ratio * level.fine)
         steppers = [(stepper(track.program), track) for track in level.tracks]
