@@ -50,6 +50,8 @@ def adaptive(levy: Continuous, value: Expr) -> float:
 
 def kinks(levy: Continuous, value: Expr) -> tuple[float, ...]:
     """Where a function of z is not smooth. A quadrature can step over such a point unawares."""
+    if not value.has(Kink):
+        return ()
     from scipy.optimize import brentq
 
     found: list[float] = []
