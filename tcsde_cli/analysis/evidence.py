@@ -33,6 +33,11 @@ class Evidence:
     def resampled(self) -> bool:
         return self.paths > self.basis.moments.count
 
+    @property
+    def tail_cause(self) -> str:
+        """The name of the warning that a few samples carry the estimate."""
+        return "weights" if self.resampled else "tails"
+
     def rounded(self, errors: Errors) -> Flags:
         """Where the levels differ, path by path, by no more than their steps' rounding."""
         steps = self.horizon / (self.reference or errors.steps / 2)
@@ -64,7 +69,7 @@ class Evidence:
             "failed": table.failed,
             "rounding": rounded,
             "noise": table.in_noise,
-            "weights" if self.resampled else "tails": heavy_tails(table, ~rounded),
+            self.tail_cause: heavy_tails(table, ~rounded),
             "jumps": self.rare_jumps < FEWEST_RARE_JUMPS,
         }
         return np.select(list(flags.values()), list(flags), "").tolist()

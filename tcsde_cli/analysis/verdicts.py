@@ -53,7 +53,7 @@ def judge(evidence: Evidence) -> Judgement:
         findings.append(Finding("steps"))
     heavy = heavy_tails(basis, fitted) | heavy_tails(evidence.table, ~rounded)
     if heavy.any():
-        findings.append(Finding("weights" if evidence.resampled else "tails", _at(basis, heavy)))
+        findings.append(Finding(evidence.tail_cause, _at(basis, heavy)))
 
     order, noisy = basis.slope(fitted), basis.in_noise & ~rounded
     signs = set(np.sign(basis.means[fitted & ~noisy]))

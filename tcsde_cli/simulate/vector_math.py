@@ -78,8 +78,9 @@ def _sine(code: _Code, x: Any, careful: bool, shift: float = 0.0) -> Any:
     turns = code.op("fsub", biased, _BIAS)
     r = code.remainder(x, code.op("fsub", turns, shift) if shift else turns, _PI)
     inside = code.holds(code.call("fabs", x), "<", LARGEST_ANGLE)
-    far_turns, far_r = _far_remainder(code, x, shift) if careful else (None, math.nan)
+    far_r = math.nan
     if careful:
+        far_turns, far_r = _far_remainder(code, x, shift)
         biased = code.op("select", inside, biased, code.op("fadd", far_turns, _BIAS))
     r = code.op("select", inside, r, far_r)
     square = code.op("fmul", r, r)
