@@ -37,6 +37,7 @@ results: $(VENV)/has-dev
 	for name in strong/demo strong/paper weak/paper strong/resolved weak/resolved strong/resampled; do \
 		$(BIN)/tcsde $${name%/*} --config configs/$$name.yaml || exit; \
 	done
+	$(BIN)/python -m benchmarks.grids
 	$(BIN)/tcsde paths --panel D --step 2^-8 --span 1 --set 'title=The subordinator' --out results/paths/subordinator
 	$(BIN)/tcsde paths --panel E --step 2^-9 --set 'title=Its inverse' --out results/paths/inverse
 	$(BIN)/tcsde paths --panel X --step 2^-15 --theta 0 --theta 0.5 --theta 1 \
@@ -48,6 +49,7 @@ atlas: $(VENV)/has-dev
 bench: $(VENV)/has-bench
 	$(BIN)/python -m benchmarks.ladder
 	$(BIN)/python -m benchmarks.paper
+	$(BIN)/python -m benchmarks.physical
 
 # The environment is made on first use, and only with what a target needs.
 EXTRAS-dev := [fast,cluster,test,lint]

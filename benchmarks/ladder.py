@@ -25,9 +25,9 @@ SPEC = {
 }
 
 
-def ours(engine: str) -> Floats:
+def ours(engine: str, spec: dict[str, Any] = SPEC) -> Floats:
     """From the spec to the verdict. Rows: the errors, and their standard errors."""
-    rows = tcsde_cli.strong(SPEC, engine=engine).errors
+    rows = tcsde_cli.strong(spec, engine=engine).errors
     return np.array([(row.error, (row.ci_high - row.ci_low) / 3.92) for row in rows]).T
 
 
@@ -53,6 +53,22 @@ def race(runners: dict[str, Callable[[], Any]]) -> dict[str, tuple[float, float,
     return {name: (medians[name], times[name][0] - medians[name], results[name]) for name in times}
 
 
+def compare(found: dict[str, tuple[float, float, Any]]) -> None:
+    """Print a race, in which all must have found the same errors."""
+    fastest, _, (errors, noise) = found["tcsde, numba"]
+    print(
+        "| | seconds | ns a fine step | times tcsde, numba | first call adds | errors differ by |"
+    )
+    print("| --- " * 6 + "|")
+    for name, (seconds, extra, (own, own_noise)) in found.items():
+        apart = np.max(np.abs(own - errors) / np.hypot(noise, own_noise))
+        if apart > 4.5:
+            raise SystemExit(f"{name} gets other errors: {own} against {errors}")
+        each = 1e9 * seconds / (CALLS * peers.PATHS * peers.STEPS)
+        print(f"| {name} | {seconds:.2f} | {each:.1f} | {seconds / fastest:.1f} ", end="")
+        print(f"| {max(0, extra):.1f} s | {apart:.1f} s.e. |")
+
+
 def main() -> None:
     if hasattr(os, "sched_setaffinity"):  # before JAX starts its threads
         os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})
@@ -66,18 +82,7 @@ def main() -> None:
     engines = {f"tcsde, {engine}": engine for engine in ("numpy", "numba")}
     runners = {name: partial(ours, engine) for name, engine in engines.items()}
     found = race(runners | {name: partial(theirs, ladder) for name, ladder in ladders.items()})
-    fastest, _, (errors, noise) = found["tcsde, numba"]
-    print(
-        "| | seconds | ns a fine step | times tcsde, numba | first call adds | errors differ by |"
-    )
-    print("| --- " * 6 + "|")
-    for name, (seconds, extra, (own, own_noise)) in found.items():
-        apart = np.max(np.abs(own - errors) / np.hypot(noise, own_noise))
-        if apart > 4.5:
-            raise SystemExit(f"{name} gets other errors: {own} against {errors}")
-        each = 1e9 * seconds / (CALLS * peers.PATHS * peers.STEPS)
-        print(f"| {name} | {seconds:.2f} | {each:.1f} | {seconds / fastest:.1f} ", end="")
-        print(f"| {max(0, extra):.1f} s | {apart:.1f} s.e. |")
+    compare(found)
     print(f"\nnumpy core / numpy loop: {found['tcsde, numpy'][0] / found['numpy loop'][0]:.2f}\n")
 
     runners = {

@@ -50,9 +50,11 @@ def unit() -> float:
     return (time.process_time() - began) * NORMALS / (20_000 * len(values))
 
 
-def measure(engine: str, options: list[str], size: int, workers: int) -> list[float]:
+def measure(
+    engine: str, options: list[str], size: int, workers: int, config: Path = CONFIG
+) -> list[float]:
     """Wall time, CPU time, CPU time in units, and the largest process's peak memory in MB."""
-    command = [sys.executable, "-m", "tcsde_cli", "strong", "--config", str(CONFIG), *options]
+    command = [sys.executable, "-m", "tcsde_cli", "strong", "--config", str(config), *options]
     with tempfile.TemporaryDirectory() as out:
         command += ["--engine", engine, "--workers", str(workers), "--out", out, "--quiet"]
         before, began = unit(), time.perf_counter()

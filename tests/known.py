@@ -39,3 +39,16 @@ HEAVY = (154.1, 119.8, 88.67, 64.09)
 
 # E[X(1)] of `sine-jump`, from the Mittag-Leffler function. (alpha, scale) -> mean.
 MEANS = {(0.45, 1): 7.79274, (0.45, "paper"): 4.23949, (0.9, 1): 3.81614, (0.9, "paper"): 1.19373}
+
+# Euler's rms errors against half the step, from 0 to T = 1 on the stable clock of scale 1.
+# `force` is dx = t dE on the operational grid at 2^-3..2^-6, from the Laplace transform in T.
+# `square` is dx = E dE and `iterated` is dx = dW, dy = x dW, on the physical grid at 2^-3, 2^-5,
+# 2^-7 and 2^-9, from the renewal function of E. `force` and `square` are errors of the mean.
+PHYSICAL = {
+    ("force", 0.45): [0.02572, 0.013453, 0.0068778, 0.0034771],
+    ("square", 0.45): [0.10529, 0.053395, 0.027675, 0.014552],
+    ("iterated", 0.45): [0.32449, 0.23107, 0.16636, 0.12063],
+    ("force", 0.8): [0.045797, 0.023943, 0.012235, 0.0061836],
+    ("square", 0.8): [0.053585, 0.017281, 0.0056494, 0.0018574],
+    ("iterated", 0.8): [0.23148, 0.13146, 0.075163, 0.043097],
+}

@@ -743,3 +743,158 @@ two-point-strong:
     scheme: {update: "x + f(E,x)*dt + g(E,x)*sign(dW)*sqrt(dt)"}
     steps: 2^-4..2^-7
     samples: 1000
+
+# Physical time
+
+physical-iterated:
+  source: >-
+    The closed form: the mean square error is a sum of E[ΔE²], which goes as Δ^α.
+  order: 0.35
+  ample: true
+  spec:
+    model: {state: [x, y], drift: [0, 0], diffusion: [[1], [x]], x0: [0, 0]}
+    alpha: 0.7
+    grid: physical
+    steps: 2^-5..2^-9
+    samples: 5000
+
+physical-bounded:
+  source: >-
+    Zuo (arXiv:2510.16405): close to α/2 on the equidistant grid.
+  order: 0.45
+  ample: true
+  spec:
+    model: {drift: cos(x)/3, diffusion: 1 + sin(x), x0: 0}
+    alpha: 0.9
+    grid: physical
+    steps: 2^-6..2^-10
+    samples: 4000
+
+physical-mean:
+  source: >-
+    The closed form: the error of the mean is a sum of E[ΔE²].
+  order: 0.5
+  ample: true
+  spec:
+    model: {drift: E, x0: 0}
+    alpha: 0.5
+    grid: physical
+    functions: x
+    steps: 2^-5..2^-9
+    samples: 4000
+
+physical-oscillator:
+  source: >-
+    x is an integral over t of a path with the variance of W(E): the rectangle rule has order 1.
+  order: 1
+  ample: true
+  spec:
+    model: {state: [x, v], time_drift: [v, -x], diffusion: [[0], [1]], x0: [1, 0]}
+    alpha: 0.5
+    grid: physical
+    steps: 2^-5..2^-9
+    samples: 2000
+
+physical-jumps:
+  source: >-
+    Two jumps share a step with a chance in proportion to the sum of E[ΔE²].
+  order: 0.4
+  ample: true
+  spec:
+    model: {drift: 0, jump: z*cos(x), levy: {name: uniform, rate: 2}, x0: 1}
+    alpha: 0.8
+    grid: physical
+    steps: 2^-5..2^-9
+    samples: 40000
+
+physical-tempered:
+  source: >-
+    Tempering does not change the exponent at infinity, so the order is still α/2.
+  order: 0.25
+  spec:
+    model: {drift: 0, diffusion: cos(x), x0: 1}
+    clock: {name: tempered, tempering: 0.5}
+    alpha: 0.5
+    grid: physical
+    steps: 2^-6..2^-10
+    samples: 3000
+
+force-in-t:
+  source: >-
+    The Laplace transform in T gives the error of the mean exactly.
+  order: 1
+  ample: true
+  spec:
+    model: {drift: t, x0: 0}
+    alpha: 0.6
+    functions: x
+    steps: 2^-4..2^-8
+    samples: 2000
+
+noise-in-t:
+  source: >-
+    The closed form: the mean square error is ∫ (D(s) − D(nΔ))² ds, which goes as Δ.
+  order: 0.5
+  ample: true
+  spec:
+    model: {drift: 0, diffusion: t, x0: 0}
+    alpha: 0.7
+    scheme: milstein
+    endpoint: exact
+    steps: 2^-4..2^-8
+    samples: 10000
+
+sup-brownian:
+  source: >-
+    Lévy's modulus of continuity: √(Δ·log(1/Δ)).
+  order: [0.4, 0.5]
+  spec:
+    model: {drift: -x, diffusion: 1, x0: 0}
+    norms: sup
+    steps: 2^-6..2^-10
+    samples: 500
+
+sup-jumps:
+  source: >-
+    Half of the jumps lie at another grid point on the two levels.
+  cause: norm
+  spec:
+    model: ou-jump
+    norms: sup
+    steps: 2^-4..2^-7
+    samples: 1000
+
+physical-gamma:
+  source: >-
+    The sum of E[ΔE²] goes as 1/log(1/Δ).
+  cause: clock
+  spec:
+    model: {drift: 0, diffusion: cos(x), x0: 1}
+    clock: {name: gamma}
+    grid: physical
+    steps: 2^-4..2^-7
+    samples: 1000
+
+stiff-in-t:
+  source: >-
+    Euler's factor 1 − 100Δ is under −1.
+  order: 1
+  cause: unstable
+  spec:
+    model: {time_drift: -100*x, diffusion: 1, x0: 1}
+    alpha: 0.6
+    grid: physical
+    steps: 2^-4..2^-7
+    samples: 1000
+
+dt-for-dtau:
+  source: >-
+    It is Euler's scheme for the drift −x dE.
+  cause: limit
+  spec:
+    model: {time_drift: -x, diffusion: cos(x), x0: 1}
+    scheme: {update: "x + time_drift(E,x)*dt + g(E,x)*dW"}
+    alpha: 0.7
+    grid: physical
+    steps: 2^-4..2^-7
+    samples: 1000

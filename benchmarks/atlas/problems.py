@@ -17,7 +17,7 @@ _DEFAULTS = {"alpha": 1, "reference": "successive"}
 # These causes assert something of the problem. The others only say that a run is too small.
 _DIAGNOSES = {
     *("limit", "unchecked", "boundary", "moment", "growth", "unstable", "stiff", "threshold"),
-    *("zero", "unseen", "rounding", "failed", "remainder", "horizon"),
+    *("zero", "unseen", "rounding", "failed", "remainder", "horizon", "clock", "norm"),
 }
 _CURABLE = {"moment", "growth", "unstable", "stiff", "failed"}  # in every problem here
 _SAME_ORDER = 0.01

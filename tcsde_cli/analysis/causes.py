@@ -74,7 +74,7 @@ def advice(remedy: Remedy, setting: Setting) -> str:
     """Write a remedy, with each change to the spec as `key: value`."""
     changes = dict(remedy.changes)
     if remedy.step is not None:
-        horizon = max(timing.clock.mean(setting.T) for timing in setting.timings)
+        horizon = max(timing.grid.span(setting.T) for timing in setting.timings)
         if horizon * setting.steps[0] / setting.steps[-1] > _MOST_STEPS_A_PATH * remedy.step:
             return (
                 f"No steps within reach will settle that, as they must be under {remedy.step:.1g}"

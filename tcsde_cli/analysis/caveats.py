@@ -1,13 +1,17 @@
 """Errors that every level shares, and that no ladder can therefore show."""
 
 from collections.abc import Mapping
+from fractions import Fraction
 
 from tcsde_cli.analysis.sums import Sums
 from tcsde_cli.language.functions import step
 from tcsde_cli.language.symbols import MARK
+from tcsde_cli.model.clocks import STRIDES_A_RISE, Mixed, Tempered
 from tcsde_cli.model.equation import Equation
 from tcsde_cli.model.small_jumps import StableLike
+from tcsde_cli.notation import show
 from tcsde_cli.spec.levy import MOST_NODES
+from tcsde_cli.spec.study import Setting
 
 _QUADRATURE_TOLERANCE = 1e-4  # of the jumps' size: under the error of any usual ladder
 
@@ -48,4 +52,17 @@ def small_jump_warning(equation: Equation) -> tuple[str, ...]:
         f"Jumps under {levy.threshold:g} are {fate} (∫z²ν is {levy.below_threshold(MARK**2):.3g} "
         f"over them, and {levy.moment(2):.3g} over the rest). Every level shares that error, so it "
         "is not in the ladder. To gauge it, lower levy.threshold.",
+    )
+
+
+def stride_warning(setting: Setting, fine: Fraction) -> tuple[str, ...]:
+    """State the error of a clock that is walked across the physical grid in strides."""
+    clocks = [t.clock for t in setting.timings if isinstance(t.clock, Tempered | Mixed)]
+    if not (setting.physical and clocks):
+        return ()
+    stride = max(clock.rise(float(fine)) for clock in clocks) / STRIDES_A_RISE
+    return (
+        f"On this clock E is rounded up by at most {stride:.2g}, which is 1/{STRIDES_A_RISE} of "
+        f"its usual rise in a step of {show(fine)}. Every level shares that, and it does not "
+        "add up.",
     )

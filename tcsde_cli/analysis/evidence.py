@@ -48,7 +48,7 @@ class Evidence:
 
     def rounded(self, errors: Errors) -> Flags:
         """Flag where the levels differ, path by path, by no more than their steps' rounding."""
-        steps = self.series.horizon / (self.series.reference or errors.steps / 2)
+        steps = self.series.span / (self.series.reference or errors.steps / 2)
         floor = np.finfo(float).eps * self.size * (_ROUNDINGS_AT_ANY_STEP + steps)
         return errors.spreads <= np.maximum(floor, self.underflow)
 

@@ -66,6 +66,7 @@ class Results:
     orders: tuple[OrderRow, ...]
     warnings: tuple[str, ...] = ()
     failures: tuple[str, ...] = ()  # levels on which some path has no value
+    grid: str = "operational"
 
     def errors_of(self, order: OrderRow) -> list[ErrorRow]:
         return [row for row in self.errors if row.series == order.series]

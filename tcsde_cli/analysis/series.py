@@ -5,11 +5,13 @@ from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
 
+from tcsde_cli.model.grids import Grid
 from tcsde_cli.model.integrability import function_has_no_mean, norm_is_infinite
-from tcsde_cli.schemes.orders import Measure
+from tcsde_cli.schemes.orders import Measure, held_never_converges
 from tcsde_cli.schemes.scheme import Method
 from tcsde_cli.spec.study import Study, Timing
-from tcsde_cli.theory.prediction import Prediction, predict
+from tcsde_cli.theory.predicted import Prediction
+from tcsde_cli.theory.prediction import predict
 from tcsde_cli.theory.theory import Theory, theory_of
 
 
@@ -31,6 +33,20 @@ class Series:
         return self.study.stops_short(self.timing, self.method, self.measure)
 
     @property
+    def grid(self) -> Grid:
+        return self.timing.grid
+
+    @property
+    def span(self) -> float:
+        """The mean length of a path, in the time of its steps."""
+        return self.grid.span(self.study.T)
+
+    @property
+    def logarithm(self) -> float:
+        """What the logarithm in the norm takes off the slope on these steps."""
+        return self.study.logarithm(self.timing, self.measure)
+
+    @property
     def horizon(self) -> float:
         """The mean of E(T)."""
         return self.timing.clock.mean(self.study.T)
@@ -42,16 +58,19 @@ class Series:
 
     @cached_property
     def theory(self) -> Theory:
-        return theory_of(self.study, self.method)
+        return theory_of(self.study, self.method, self.timing)
 
     @cached_property
     def prediction(self) -> Prediction:
-        return predict(self.theory, self.measure, self.horizon, self.stops_short)
+        if why := held_never_converges(self.study.equation, self.measure, self.grid):
+            return Prediction(why_not=why)
+        lags = self.stops_short or self.measure.held
+        return predict(self.theory, self.measure, self.horizon, lags)
 
     @cached_property
     def missing_moment(self) -> str:
         """Why this measure of the solution is infinite; or nothing."""
-        equation, states, measure = self.study.equation, self.theory.states, self.measure
+        equation, states, measure = self.theory.equation, self.theory.states, self.measure
         if measure.function is not None:
             return function_has_no_mean(equation, states, measure.function)
         return norm_is_infinite(equation, states, measure.power)

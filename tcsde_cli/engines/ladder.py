@@ -1,17 +1,25 @@
 """One pass over the noise that steps every method on every level."""
 
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 from fractions import Fraction
 
 import numpy as np
 
-from tcsde_cli.arrays import Floats
+from tcsde_cli.arrays import Floats, Ints
 from tcsde_cli.engines.levels import Engine, Level, Track
 from tcsde_cli.engines.numpy_engine import take_step
+from tcsde_cli.language.expressions import constant
+from tcsde_cli.language.symbols import NOMINAL
+from tcsde_cli.model.clocks import Clock, Random, Stable, Steady
 from tcsde_cli.model.equation import Equation
+from tcsde_cli.model.grids import Grid
+from tcsde_cli.model.one_time import steadied, steady_times
 from tcsde_cli.noise.chunks import Batch, Chunk, Noise, reaching
-from tcsde_cli.schemes.programs import Newton, Program, program
+from tcsde_cli.noise.physical import PhysicalNoise
+from tcsde_cli.noise.streams import Stream, generator
+from tcsde_cli.noise.walks import walk_to
+from tcsde_cli.schemes.programs import Drawn, Newton, Program, program
 from tcsde_cli.schemes.scheme import Method
 
 NEVER = 2**60  # the ratio of a rung that steps only at jumps and at the horizon
@@ -33,18 +41,61 @@ class Ladder:
     fine: Fraction  # every rung's step is a whole multiple of this
     rungs: tuple[Rung, ...]
     newton: Newton
+    drawn: Drawn = ""
+    clock: Random | None = None  # what draws it, once the ladder is `on` a grid
 
     def program(self, method: Method) -> Program:
-        return program(self.equation, method, self.newton)
+        return program(self.equation, method, self.newton, self.drawn)
 
     @property
     def programs(self) -> list[Program]:
         return list(dict.fromkeys(self.program(rung.method) for rung in self.rungs))
 
+    @property
+    def crossings(self) -> bool:
+        """Whether it draws a stable clock on the physical grid."""
+        return self.drawn == "E" and isinstance(self.clock, Stable)
+
+    def on(self, grid: Grid) -> "Ladder":
+        """Give the ladder that runs on a grid. On a steady clock it has only the time E."""
+        if not self.drawn:
+            return self
+        if isinstance(grid.clock, Random):
+            return replace(self, clock=grid.clock)
+        assert isinstance(grid.clock, Steady)
+        pace, unit = constant(grid.clock.scale), grid.clock.scale if grid.physical else Fraction(1)
+        times = {**steady_times(pace), NOMINAL: constant(unit) * NOMINAL}
+        rungs = tuple(Rung(rung.method.substituted(times), rung.ratio) for rung in self.rungs)
+        return Ladder(steadied(self.equation, pace), self.fine / unit, rungs, self.newton)
+
+    def batch(self, clock: Clock, T: Fraction, key: tuple[int, ...], size: int) -> Batch:
+        """Draw the horizons of a batch."""
+        if self.drawn == "E":
+            return Batch(key, np.full(size, float(T // self.fine)))
+        if self.clock:
+            placed = any(rung.method.lands for rung in self.rungs)
+            horizons, walk = walk_to(self.clock, key, float(T), self.fine, size, placed)
+            return Batch(key, horizons, walk=walk)
+        horizons = clock.horizons(generator(key, Stream.CLOCK), size, T, self.fine)
+        return Batch(key, np.sort(horizons)[::-1])
+
+    def times(self, clock: Clock, chunk: Chunk, points: Ints, paths: Ints) -> Floats:
+        """Give t and E, as rows, at some grid points of a chunk. t is NaN if it is not known."""
+        own = points * float(self.fine)
+        if not self.drawn:
+            return np.array(
+                [own * (float(clock.scale) if isinstance(clock, Steady) else np.nan), own]
+            )
+        other = chunk.w[points - chunk.start, -1, paths]
+        return np.array([own, other] if self.drawn == "E" else [other, own])
+
     def noise(self, batches: Sequence[Batch]) -> Noise:
-        bridged = any(rung.method.lands or rung.method.scheme.adapted for rung in self.rungs)
         equation = self.equation
-        return Noise(batches, float(self.fine), len(equation.increments), equation.levy, bridged)
+        bridged = any(rung.method.lands or rung.method.scheme.adapted for rung in self.rungs)
+        given = batches, float(self.fine), len(equation.increments), equation.levy, bridged
+        if self.clock and self.drawn == "E":
+            return PhysicalNoise(*given, self.clock)
+        return Noise(*given, clocked=self.drawn == "t")
 
 
 # Called after each chunk with a track for each rung, in the ladder's order.
@@ -75,33 +126,36 @@ def simulate(
         theta = rung.method.theta or 0.0
         tracks.append(Track(code, theta, x, collected, unsolved, np.zeros((0, 0, 0))))
         if key not in levels:
-            w = np.zeros((noise.m, count))
+            w = np.zeros((noise.rows, count))
             levels[key] = Level(*key, [], noise.ends, w, origin, noise.step)
         levels[key].tracks.append(tracks[-1])
 
+    waits = ladder.drawn == "t" and bool(ladder.equation.time_drift)
     # Overflow is not an exception here: it stays in its path, and is counted at the end.
     with np.errstate(all="ignore"):
-        for chunk in noise.chunks(engine.fill):
+        for chunk in noise.chunks(engine):
             for level in levels.values():
                 for track in level.tracks if traced else ():
                     shape = (len(level.completed(chunk)), len(track.x), chunk.w.shape[2])
                     track.trace = np.zeros(shape)
                 engine.advance(level, chunk)
-                _remember_w(level, chunk)
+                _remember_w(level, chunk, level.lands or waits)
             if watcher:
                 watcher(chunk, tracks)
         for level in levels.values():
             if level.lands:
                 _step_to_horizon(level, noise)
+            elif waits:
+                _wait_for_horizon(level, noise)
     return tracks
 
 
-def _remember_w(level: Level, chunk: Chunk) -> None:
-    """Keep W at the level's last grid point, which the next chunk may no longer hold."""
+def _remember_w(level: Level, chunk: Chunk, of_stopped: bool) -> None:
+    """Keep the noise at the level's last grid point, which the next chunk may no longer hold."""
     width = chunk.w.shape[2]
     row = chunk.stop // level.ratio * level.ratio - chunk.start
     stopped = width
-    if level.lands:  # paths that stop in this chunk need it too, for their last step
+    if of_stopped:  # paths that stop in this chunk need it too, for their last step
         stopped = int(reaching(level.ends, chunk.stop))
         rows = level.ends[stopped:width] // level.ratio * level.ratio - chunk.start
         paths = stopped + np.flatnonzero(rows >= 0)
@@ -115,32 +169,13 @@ def _step_to_horizon(level: Level, noise: Noise) -> None:
     which = np.flatnonzero(noise.horizons > points)
     time = (level.origin + points[which]).astype(float) * level.fine
     dt: Floats = (noise.horizons[which] - points[which].astype(float)) * level.fine
-    dw = (noise.w_end - level.w)[:, which]
-    for track in level.tracks if len(which) else ():
-        take_step(track, which, time, dt, dw)
+    if len(which):
+        take_step(level, which, time, dt, (noise.w_end - level.w)[:, which])
 
 
-def distance(first: Floats, second: Floats) -> Floats:
-    """Give the Euclidean distance between states, with components on the last axis but one."""
-    with np.errstate(all="ignore"):
-        gaps = first - second
-        return np.abs(gaps[..., 0, :]) if gaps.shape[-2] == 1 else np.sqrt((gaps**2).sum(axis=-2))
-
-
-def widen_gaps(
-    gaps: Mapping[tuple[int, int], Floats],
-    ladder: Ladder,
-    noise: Noise,
-    chunk: Chunk,
-    tracks: Sequence[Track],
-) -> None:
-    """Raise each path's largest distance between two rungs, over the first one's grid points."""
-    width = chunk.w.shape[2]
-    for (coarse, fine), largest in gaps.items():
-        ratio, finer = ladder.rungs[coarse].ratio, ladder.rungs[fine].ratio
-        points = np.arange(chunk.start // ratio + 1, chunk.stop // ratio + 1) * ratio
-        if len(points):
-            others = tracks[fine].trace[points // finer - chunk.start // finer - 1]
-            apart = distance(tracks[coarse].trace, others)
-            reached = points[:, None] <= noise.ends[:width]
-            largest[:width] = np.maximum(largest[:width], np.where(reached, apart, 0).max(axis=0))
+def _wait_for_horizon(level: Level, noise: Noise) -> None:
+    """Take a last step in which only t moves, from the level's last grid point to T."""
+    time = (level.ends // level.ratio * level.ratio).astype(float) * level.fine
+    dw = np.zeros_like(level.w)
+    dw[-1] = noise.w_end[-1] - level.w[-1]
+    take_step(level, np.arange(len(time)), time, 0 * time, dw)

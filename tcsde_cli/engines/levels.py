@@ -4,10 +4,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Protocol
 
-import numpy as np
-
 from tcsde_cli.arrays import Flags, Floats, Ints
 from tcsde_cli.noise.chunks import Chunk
+from tcsde_cli.noise.drawing import Drawing
 from tcsde_cli.schemes.programs import Program
 
 
@@ -31,7 +30,7 @@ class Level:
     lands: bool  # whether a last, shorter step ends on the horizon itself
     tracks: list[Track]
     ends: Ints  # (paths,): whole fine steps before each horizon, longest first
-    w: Floats  # (m, paths): W at the last grid point that lies before the chunk
+    w: Floats  # (rows, paths): the noise at the last grid point that lies before the chunk
     origin: int  # fine steps before the first chunk's start
     fine: float  # the fine step
 
@@ -40,17 +39,12 @@ class Level:
         return range(chunk.start // self.ratio, chunk.stop // self.ratio)
 
 
-class Engine(Protocol):
+class Engine(Drawing, Protocol):
     name: str
     width: int  # how many paths it likes side by side
 
-    def prepare(self, programs: Sequence[Program], traced: bool) -> None:
-        """Compile now what would otherwise be compiled on first use."""
-
-    def fill(
-        self, w: Floats, rng: np.random.Generator, columns: Ints, lengths: Ints, scale: float
-    ) -> None:
-        """Continue Brownian paths, as `chunks.Fill` says."""
+    def prepare(self, programs: Sequence[Program], crossings: bool, traced: bool) -> None:
+        """Compile now what would otherwise be compiled on first use; `crossings` as in `Ladder`."""
 
     def advance(self, level: Level, chunk: Chunk) -> None:
         """Take the chunk's jumps, and its completed steps, on every track.

@@ -10,28 +10,41 @@ import numpy as np
 
 from tcsde_cli.arrays import Floats, Ints
 from tcsde_cli.engines.in_place import IN_PLACE, in_place
-from tcsde_cli.engines.levels import Level, Track
+from tcsde_cli.engines.levels import Level
 from tcsde_cli.language.functions import NUMPY
 from tcsde_cli.language.printing import define
-from tcsde_cli.noise.chunks import Chunk, Events, reaching
+from tcsde_cli.noise.chunks import Chunk, reaching
+from tcsde_cli.noise.crossings import Cells, Crossings
+from tcsde_cli.noise.drawing import Extend
+from tcsde_cli.noise.events import Events
 from tcsde_cli.schemes.programs import Newton, Program
 
 _SLAB = 2**14  # normals drawn at once: few enough to stay in the cache
 _NARROW = 200  # below this many paths, one cumsum beats adding row by row
+_GIVEN = ("nominal", "dw", "before", "theta")  # to a step and to a jump
 
 
 class NumpyEngine:
     name = "numpy"
     width = 10_000
 
-    def prepare(self, programs: Sequence[Program], traced: bool) -> None:
+    def prepare(self, programs: Sequence[Program], crossings: bool, traced: bool) -> None:
         for program in programs:
             stepper(program)
 
+    def extender(self, cells: Cells) -> Extend:
+        return Crossings(cells).extend
+
     def fill(
-        self, w: Floats, rng: np.random.Generator, columns: Ints, lengths: Ints, scale: float
+        self,
+        w: Floats,
+        m: int,
+        rng: np.random.Generator,
+        columns: Ints,
+        lengths: Ints,
+        scale: float,
     ) -> None:
-        rows, m, count = len(w) - 1, w.shape[1], len(columns)
+        w, rows, count = w[:, :m], len(w) - 1, len(columns)
         adjacent = columns[-1] - columns[0] == count - 1
         own = w[:, :, columns[0] : columns[-1] + 1] if adjacent else np.zeros((rows + 1, m, count))
         if not adjacent:
@@ -75,7 +88,7 @@ class NumpyEngine:
             after = chunk.w[first_row + (k + 1) * ratio]
             dw = after[:, :count] - before[:, :count]
             for step, *arguments in views:
-                step(times[k], dt, dw, *arguments)
+                step(times[k], dt, dt, dw, before, *arguments)
             for track in level.tracks:
                 if k == 0 or steps.start + k in jumps:
                     track.c[:, :count] = 0
@@ -86,11 +99,13 @@ class NumpyEngine:
             _take_jumps(level, events, steps.stop, before)
 
 
-def take_step(track: Track, which: Ints, time: Floats, dt: Floats, dw: Floats) -> None:
+def take_step(level: Level, which: Ints, time: Floats, dt: Floats, dw: Floats) -> None:
     """Take one step of each path in `which`, from its own time and of its own length."""
-    x, unsolved = track.x[:, which], track.unsolved[which]
-    stepper(track.program)(time, dt, dw, track.theta, unsolved, *x, *track.c[:, which])
-    track.x[:, which], track.unsolved[which] = x, unsolved
+    given = time, dt, np.float64(level.ratio * level.fine), dw, level.w[:, which]
+    for track in level.tracks:
+        x, unsolved = track.x[:, which], track.unsolved[which]
+        stepper(track.program)(*given, track.theta, unsolved, *x, *track.c[:, which])
+        track.x[:, which], track.unsolved[which] = x, unsolved
 
 
 def _rounds(level: Level, jumps: Events) -> dict[int, list[Events]]:
@@ -117,12 +132,11 @@ def _take_jumps(level: Level, events: Events, step: int, w_before: Floats) -> No
     path, point = events.path, step * level.ratio
     time = np.float64((level.origin + point) * level.fine)
     dt = (events.step - point + events.fraction) * level.fine
-    dw = events.w.T - w_before[:, path]
+    before = w_before[:, path]
+    given = time, dt, np.float64(level.ratio * level.fine), events.w.T - before, before
     for track in level.tracks:
         event = _jumper(track.program)
-        values = event(
-            time, dt, track.theta, events.mark, *dw, *track.x[:, path], *track.c[:, path]
-        )
+        values = event(*given, track.theta, events.mark, *track.x[:, path], *track.c[:, path])
         for row, value in zip((*track.x, *track.c), values, strict=True):
             row[path] = value
 
@@ -130,16 +144,24 @@ def _take_jumps(level: Level, events: Events, step: int, w_before: Floats) -> No
 @lru_cache(maxsize=64)
 def _jumper(program: Program) -> Callable[..., Any]:
     results = (*program.x, *program.c)
-    arguments = ("E", "dt", "theta", "z", *program.w, *results)
-    return define("event", arguments, [*program.event, f"return {', '.join(results)}"], NUMPY)
+    arguments = (*program.grid, *_GIVEN, "z", *results)
+    body = [*_load_noise(program), *program.event, f"return {', '.join(results)}"]
+    return define("event", arguments, body, NUMPY)
+
+
+def _load_noise(program: Program) -> list[str]:
+    return [
+        *(f"{w} = dw[{row}]" for row, w in enumerate(program.w)),
+        *(f"{name} = before[{row}, : dw.shape[1]]" for name, row in program.starts),
+    ]
 
 
 @lru_cache(maxsize=64)
 def stepper(program: Program) -> Callable[..., None]:
-    """Make the function step(E, dt, dw, theta, unsolved, *x, *c), which overwrites each x."""
+    """Make the function step(*grid, nominal, dw, before, theta, unsolved, *x, *c). It sets x."""
     scope: dict[str, Any] = {**NUMPY, **IN_PLACE, "solve": _solve, "newton": _newton}
     scope["limits"] = program.newton
-    body = [*(f"{w} = dw[{i}]" for i, w in enumerate(program.w)), *in_place(program.step)]
+    body = [*_load_noise(program), *in_place(program.step)]
     y, known = ", ".join(program.y), ", ".join(program.known)
     if program.iterate:
         lines = [*in_place(program.iterate), f"return change, {y}"]
@@ -148,7 +170,7 @@ def stepper(program: Program) -> Callable[..., None]:
     elif len(program.x) > 1:  # a y may be one of the x itself, which is about to be overwritten
         body.append(f"{y} = {', '.join(f'+{name}' for name in program.y)}")
     body += [f"{old}[:] = {new}" for old, new in zip(program.x, program.y, strict=True)]
-    arguments = ("E", "dt", "dw", "theta", "unsolved", *program.x, *program.c)
+    arguments = (*program.grid, *_GIVEN, "unsolved", *program.x, *program.c)
     return define("take_step", arguments, body, scope)
 
 

@@ -9,16 +9,16 @@ import numpy as np
 from tcsde_cli.analysis.moments import Moments
 from tcsde_cli.analysis.sums import Sums
 from tcsde_cli.arrays import Floats, Ints
-from tcsde_cli.engines.ladder import simulate, widen_gaps
+from tcsde_cli.engines.gaps import Gaps
+from tcsde_cli.engines.ladder import simulate
 from tcsde_cli.engines.levels import Engine, Track
 from tcsde_cli.estimators.blocks import Block, Computed, batches
 from tcsde_cli.estimators.cost import work
 from tcsde_cli.estimators.observe import failures, observe, quadrature_error
-from tcsde_cli.estimators.plan import Pair, Plan
+from tcsde_cli.estimators.plan import Plan
 from tcsde_cli.estimators.provenance import origin
 from tcsde_cli.estimators.resampled import resampled
-from tcsde_cli.noise.chunks import Batch, Chunk, Noise
-from tcsde_cli.noise.streams import Stream, generator
+from tcsde_cli.noise.chunks import Chunk, Noise
 
 Progress = Callable[[float], None]  # told of work done, in the units of `work`
 
@@ -50,41 +50,38 @@ def _sums(plan: Plan, engine: Engine, blocks: Sequence[Block], progress: Progres
 def plain_noise(plan: Plan, spans: Sequence[Block]) -> Noise:
     """Draw the horizons of some batches, and open their noise."""
     study, timing = plan.study, plan.study.timings[spans[0].timing]
-
-    def batch(span: Block) -> Batch:
-        key = (*timing.key(study.seed), span.start)
-        drawn = timing.clock.horizons(
-            generator(key, Stream.CLOCK), span.size, study.T, plan.ladder.fine
-        )
-        return Batch(key, np.sort(drawn)[::-1])
-
-    return plan.ladder.noise([batch(span) for span in spans])
+    ladder, key = plan.ladder_on(timing), timing.key(study.seed)
+    return ladder.noise(
+        [ladder.batch(timing.clock, study.T, (*key, s.start), s.size) for s in spans]
+    )
 
 
 def _plain_sums(
     plan: Plan, engine: Engine, spans: Sequence[Block], progress: Progress
 ) -> list[Sums]:
-    study, ladder, noise = plan.study, plan.ladder, plain_noise(plan, spans)
+    study, noise = plan.study, plain_noise(plan, spans)
+    ladder = plan.ladder_on(study.timings[spans[0].timing])
     pairs = [pair for comparison in plan.comparisons for pair in comparison.pairs]
-    gaps = {pair: np.zeros(len(noise.ends)) for pair in pairs if study.pathwise}
+    gaps = Gaps(ladder, noise, [(p, m.held) for p in pairs for m in study.measures if m.pathwise])
     share = work(plan, spans) / max(1, noise.ends.sum())
 
     def watch(chunk: Chunk, tracks: Sequence[Track]) -> None:
-        widen_gaps(gaps, ladder, noise, chunk, tracks)
+        gaps.widen(chunk, tracks)
         ends = noise.ends[: chunk.w.shape[2]]
         progress(share * float(np.minimum(ends, chunk.stop).sum() - chunk.start * len(ends)))
 
     tracks = simulate(ladder, engine, noise, watch, traced=study.pathwise)
-    return [_reduce_paths(plan, tracks, gaps, noise.horizons, columns) for columns in noise.columns]
+    times = noise.w_end[-1] if ladder.drawn == "E" else noise.horizons * noise.step
+    return [_reduce_paths(plan, tracks, gaps, times, columns) for columns in noise.columns]
 
 
 def _reduce_paths(
-    plan: Plan, tracks: list[Track], gaps: dict[Pair, Floats], horizons: Floats, columns: Ints
+    plan: Plan, tracks: list[Track], gaps: Gaps, times: Floats, columns: Ints
 ) -> Sums:
     states = [track.x.take(columns, axis=1) for track in tracks]
-    own_gaps = {pair: largest[columns] for pair, largest in gaps.items()}
+    own_gaps = {key: largest[columns] for key, largest in gaps.largest.items()}
     series = tuple(Moments.of(observe(plan, *one, states, own_gaps)) for one in plan.series)
     overflowed, unsolved = failures(states, np.array([track.unsolved[columns] for track in tracks]))
-    quadrature = quadrature_error(plan, horizons[columns] * float(plan.ladder.fine), states)
+    quadrature = quadrature_error(plan, times[columns], states)
     statistics = {"quadrature": quadrature, "beyond": np.zeros(len(series))}
     return Sums(series, overflowed, unsolved, statistics)

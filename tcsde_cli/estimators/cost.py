@@ -9,6 +9,7 @@ import numpy as np
 from tcsde_cli.estimators.blocks import Block
 from tcsde_cli.estimators.plan import Plan
 from tcsde_cli.language.functions import SMOOTH
+from tcsde_cli.model.clocks import Clock, Mixed
 from tcsde_cli.schemes.programs import Program
 from tcsde_cli.spec.study import Study, Timing
 
@@ -18,6 +19,8 @@ _PRICES = {"numpy": (13.0, 0.4, 500.0, 8.0, 4.0), "numba": (3.0, 0.05, 0.0, 0.7,
 _IN_VECTORS = ("sin", "cos", "exp", "log", "sqrt", "solve")
 _PER_PATH = 40.0  # for each rung: the clock, the sums
 _PER_JUMP = {"numpy": 150.0, "numba": 40.0}
+_PER_CELL, _PER_STRIDE, _STRIDES_A_CROSSING = 2.0, 45.0, 40  # of the clock, where it is drawn
+_PER_CROSSING = {"numpy": 200.0, "numba": 60.0}
 _NEWTON_ITERATIONS = 3  # usual, from the current state to the default tolerance
 _WINDOWS = 150  # that a resampled population crosses, as in the paper's example
 _FAR_HAZARD, _WITH_COPIES = 20.0, 1.5  # where a population stops; what its copies add to its work
@@ -36,17 +39,36 @@ def work(plan: Plan, blocks: Sequence[Block]) -> float:
 
 def seconds(plan: Plan, engine: str, blocks: Sequence[Block]) -> float:
     """Estimate the time that blocks take on one core, without compiling."""
+    timings = plan.study.timings
+    return sum(
+        _seconds(plan, engine, timings[index], [b for b in blocks if b.timing == index])
+        for index in {block.timing for block in blocks}
+    )
+
+
+def _seconds(plan: Plan, engine: str, timing: Timing, blocks: Sequence[Block]) -> float:
     normal, operation, python, *functions = _PRICES[engine]
-    ladder, paths = plan.ladder, sum(block.size for block in blocks)
+    ladder, paths = plan.ladder_on(timing), sum(block.size for block in blocks)
+    horizon, steps = timing.clock.mean(plan.study.T), max(1.0, _mean_steps(plan.study, timing))
     operation += python * _LONGEST_PATH / min(_NUMPY_WIDTH, plan.study.samples)
     paths *= _WINDOWS if plan.study.resampled else 1
     rungs = len(ladder.rungs) + _SHARED_RUNGS
     per_step = normal * len(ladder.equation.increments)
+    if ladder.drawn == "t":
+        per_step += 2 * _PER_STRIDE * _parts(timing.clock)
+    elif ladder.drawn:
+        moving = min(1, horizon / timing.clock.rise(float(ladder.fine)) / steps)
+        strides = _STRIDES_A_CROSSING * _PER_STRIDE * _parts(timing.clock)
+        per_step = _PER_CELL + moving * (
+            per_step + (_PER_CROSSING[engine] if ladder.crossings else strides)
+        )
     for rung in ladder.rungs:
         counts = _count_operations(ladder.program(rung.method))
         per_step += float(np.dot(counts, [operation, *functions])) / rung.ratio
     if ladder.equation.levy:
-        jumps = ladder.equation.levy.intensity * float(ladder.fine)
+        jumps = ladder.equation.levy.intensity * (
+            horizon / steps if ladder.drawn else float(ladder.fine)
+        )
         per_step += jumps * _PER_JUMP[engine] * rungs
     return 1e-9 * (work(plan, blocks) * per_step + paths * _PER_PATH * rungs)
 
@@ -62,7 +84,11 @@ def _mean_steps(study: Study, timing: Timing) -> float:
     if study.resampled:  # a particle and its copies, far into the clock's tail
         (far,) = timing.clock.horizons_at(np.array([_FAR_HAZARD]), study.T, study.fine)
         return _WITH_COPIES * float(far)
-    return timing.clock.mean(study.T) / float(study.fine)
+    return timing.grid.span(study.T) / float(study.fine)
+
+
+def _parts(clock: Clock) -> int:
+    return len(clock.parts) if isinstance(clock, Mixed) else 1
 
 
 def _count_operations(program: Program) -> tuple[int, int, int]:

@@ -4,11 +4,13 @@ from collections.abc import Mapping, Sequence
 from functools import lru_cache
 
 import numpy as np
+import sympy
 
 from tcsde_cli.arrays import Flags, Floats, Ints
-from tcsde_cli.engines.ladder import distance
-from tcsde_cli.estimators.plan import Comparison, Pair, Plan
+from tcsde_cli.engines.gaps import Pair, distance
+from tcsde_cli.estimators.plan import Comparison, Plan
 from tcsde_cli.language.printing import numpy_function
+from tcsde_cli.language.symbols import PHYSICAL
 from tcsde_cli.schemes.orders import Measure
 
 _QUADRATURE_CHECKS = 32  # states in a batch
@@ -20,7 +22,7 @@ def observe(
     comparison: Comparison,
     measure: Measure,
     states: Sequence[Floats],
-    gaps: Mapping[Pair, Floats],
+    gaps: Mapping[tuple[Pair, bool], Floats],
 ) -> Floats:
     """Measure each path: a row for each pair, and a last one for the solution itself."""
     with np.errstate(all="ignore"):
@@ -35,7 +37,8 @@ def observe(
         for a, b in comparison.pairs:
             last = distance(states[a], states[b])
             if measure.pathwise:  # the end is a point of the level's grid only if it lands there
-                last = np.maximum(gaps[a, b], last if comparison.method.lands else 0 * last)
+                counts = comparison.method.lands or measure.held
+                last = np.maximum(gaps[(a, b), measure.held], last if counts else 0 * last)
             rows.append(last)
         return np.array([*rows, distance(states[comparison.finest], np.zeros(1))]) ** measure.power
 
@@ -49,10 +52,11 @@ def failures(states: Sequence[Floats], unsolved: Flags) -> Ints:
 def quadrature_error(plan: Plan, times: Floats | float, states: Sequence[Floats]) -> Floats:
     """Check a compensator's Gauss rule at states that the paths really reach."""
     equation, total = plan.study.equation, np.zeros(2)
+    at_the_end = {PHYSICAL: sympy.Rational(plan.study.T)}
     for integral in equation.compensator:
         if equation.levy and integral.entangled != 0:
             points = np.vstack(np.broadcast_arrays(times, *states[plan.comparisons[0].finest]))
             spread = points[:, :: max(1, points.shape[1] // _QUADRATURE_CHECKS)]
-            errors = integral.rule_error(equation.levy, spread)
+            errors = integral.substituted(at_the_end).rule_error(equation.levy, spread)
             total += errors[:, np.isfinite(errors).all(axis=0)].sum(axis=1)
     return total

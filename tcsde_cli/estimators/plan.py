@@ -3,18 +3,19 @@
 import math
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import lru_cache
 from itertools import product
 
+from tcsde_cli.engines.gaps import Pair
 from tcsde_cli.engines.ladder import NEVER, Ladder, Rung
 from tcsde_cli.schemes.built_in import BUILT_IN, closed_form
 from tcsde_cli.schemes.formulas import build_scheme
 from tcsde_cli.schemes.orders import Measure
+from tcsde_cli.schemes.programs import Program
 from tcsde_cli.schemes.scheme import Method
-from tcsde_cli.spec.study import Study
+from tcsde_cli.spec.study import Study, Timing
 
 _RACED_STEPS = 3  # the finest ones
-
-Pair = tuple[int, int]  # a rung, and the finer one that it is measured against
 
 
 @dataclass(frozen=True)
@@ -41,6 +42,20 @@ class Plan:
         """What each of a block's moments belongs to."""
         return list(product(self.comparisons, self.study.measures))
 
+    def ladder_on(self, timing: Timing) -> Ladder:
+        """Give the ladder as it runs on one clock. Its rungs are in the same order on all."""
+        return _on(self.ladder, timing.grid)
+
+    @property
+    def code(self) -> tuple[list[Program], bool]:
+        """All that an engine has to compile: programs, and perhaps the clock's crossings."""
+        ladders = [self.ladder_on(timing) for timing in self.study.timings]
+        programs = dict.fromkeys(program for ladder in ladders for program in ladder.programs)
+        return list(programs), any(ladder.crossings for ladder in ladders)
+
+
+_on = lru_cache(maxsize=64)(Ladder.on)
+
 
 def plan_study(study: Study, raced: bool = False) -> Plan:
     """Lay out a study. If `raced`, a user's scheme also has pairs against θ = 1, after its own.
@@ -57,6 +72,7 @@ def plan_study(study: Study, raced: bool = False) -> Plan:
     def solution() -> int:
         # The closed form needs no grid, unless it is to be compared at grid points.
         ratio = math.gcd(*(int(step / fine) for step in study.steps)) if study.pathwise else NEVER
+        ratio = 1 if any(measure.held for measure in study.measures) else ratio
         return rung(Method(closed_form(study.equation), lands=True), ratio * fine)
 
     comparisons = []
@@ -76,5 +92,5 @@ def plan_study(study: Study, raced: bool = False) -> Plan:
         pairs = tuple(dict.fromkeys(pair for group in groups for pair in group))
         errors, orders = (tuple(map(pairs.index, group)) for group in groups[:2])
         comparisons.append(Comparison(method, pairs, errors, orders, references[-1]))
-    ladder = Ladder(study.equation, fine, tuple(rungs), study.newton)
+    ladder = Ladder(study.equation, fine, tuple(rungs), study.newton, study.drawn)
     return Plan(study, ladder, tuple(comparisons))

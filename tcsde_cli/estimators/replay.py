@@ -19,7 +19,7 @@ _MOST_SECONDS = 10  # by the cost model; a block is a small part of any study th
 
 
 def last_point(plan: Plan, block: Block, rung: int) -> Floats | None:
-    """Give the last (E, x) of a path that fails in a block, unless finding one takes too long."""
+    """Give the last (t, E, x) of a path that fails in a block, unless that takes too long."""
     alone = replace(plan, ladder=replace(plan.ladder, rungs=(plan.ladder.rungs[rung],)))
     spent = 0.0
     for span in batches(plan.study, block):
@@ -32,10 +32,10 @@ def last_point(plan: Plan, block: Block, rung: int) -> Floats | None:
 
 
 def _replay(plan: Plan, alone: Plan, span: Block) -> Floats | None:
-    noise, ratio = plain_noise(plan, [span]), alone.ladder.rungs[0].ratio
-    last = np.repeat(np.array([0, *plan.study.equation.x0])[:, None], span.size, axis=1).astype(
-        float
-    )
+    timing = plan.study.timings[span.timing]
+    noise, ladder = plain_noise(plan, [span]), alone.ladder_on(timing)
+    ratio, start = ladder.rungs[0].ratio, np.array([0.0, 0.0, *ladder.equation.x0])
+    last = np.repeat(start[:, None], span.size, axis=1)
 
     def watch(chunk: Chunk, tracks: Sequence[Track]) -> None:
         trace = tracks[0].trace
@@ -43,8 +43,9 @@ def _replay(plan: Plan, alone: Plan, span: Block) -> Floats | None:
         sound = np.isfinite(trace).all(axis=1) & (points[:, None] <= noise.ends[: trace.shape[2]])
         paths = np.flatnonzero(sound.any(axis=0))
         rows = sound.sum(axis=0)[paths] - 1  # a path that has failed stays so
-        last[0, paths], last[1:, paths] = points[rows] * noise.step, trace[rows, :, paths].T
+        last[:2, paths] = ladder.times(timing.clock, chunk, points[rows], paths)
+        last[2:, paths] = trace[rows, :, paths].T
 
-    (track,) = simulate(alone.ladder, NumpyEngine(), noise, watch, traced=True)
+    (track,) = simulate(ladder, NumpyEngine(), noise, watch, traced=True)
     failed = np.flatnonzero(~np.isfinite(track.x).all(axis=0))
     return last[:, failed[0]] if len(failed) else None

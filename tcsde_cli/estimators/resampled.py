@@ -7,7 +7,7 @@ window's end, where the population is resampled towards large states and large e
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import count
 
 import numpy as np
@@ -48,6 +48,7 @@ class _Particles:
 
 def resampled(plan: Plan, engine: Engine, timing: Timing, start: int, size: int) -> Sums:
     """Give the sums of one population, which counts as a single sample."""
+    plan = replace(plan, ladder=plan.ladder_on(timing))
     study, ladder, length = plan.study, plan.ladder, _window_length(plan, timing)
     key, rungs = (*timing.key(study.seed), start), len(ladder.rungs)
     rng = generator(key, Stream.CLOCK)
@@ -102,7 +103,7 @@ def _cross_window(
     ladder, size = plan.ladder, len(population.weights)
     jumps, factors = None, np.ones(size)
     if levy := ladder.equation.levy:
-        ratios = [int(step / ladder.fine) for step in plan.study.steps]
+        ratios = [int(step / plan.study.fine) for step in plan.study.steps]
         jumps, factors = paired_jumps(rng, levy, size, length, ratios, float(ladder.fine))
     batches = [Batch((*key, 0), np.full(size, float(length)), jumps)]
     batches += [Batch((*key, 1), ends)] if len(ends) else []

@@ -12,6 +12,7 @@ from tcsde_cli.estimators.plan import Plan
 
 ENGINES = ("numba", "numpy")  # stored blocks are preferred in this order
 _START_SECONDS = 1.7  # to import numba and compile the noise
+_CLOCK_SECONDS = 2.5  # to compile the stable clock of the physical grid
 _SECONDS_A_CHARACTER = 1.5e-3  # of the code that is compiled
 
 
@@ -44,9 +45,10 @@ def choose_engine(name: str, plan: Plan, warn: Callable[[str], None] = lambda _:
 def repays_compiling(plan: Plan) -> bool:
     blocks = cut(plan.study)
     saved = cost.seconds(plan, "numpy", blocks) - cost.seconds(plan, "numba", blocks)
-    programs = plan.ladder.programs
-    size = sum(len(line) for code in programs for line in (*code.step, *code.iterate, *code.event))
-    return saved > _START_SECONDS + len(programs) / 2 + _SECONDS_A_CHARACTER * size
+    codes, crossings = plan.code
+    saved -= _CLOCK_SECONDS * crossings
+    size = sum(len(line) for code in codes for line in code.lines)
+    return saved > _START_SECONDS + len(codes) / 2 + _SECONDS_A_CHARACTER * size
 
 
 def _checked_numba(plan: Plan) -> Engine:
@@ -57,5 +59,5 @@ def _checked_numba(plan: Plan) -> Engine:
     from tcsde_cli.engines.compiled.engine import NumbaEngine
 
     engine = NumbaEngine()
-    engine.check(plan.ladder.programs)
+    engine.check(*plan.code)
     return engine

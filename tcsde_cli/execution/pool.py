@@ -36,7 +36,7 @@ def run_here(
         return
     context: Any = multiprocessing.get_context("fork" if fork else "spawn")
     if fork:
-        engine.prepare(plan.ladder.programs, plan.study.pathwise)
+        engine.prepare(*plan.code, plan.study.pathwise)
     done = context.Value("d", 0.0, lock=False), context.Lock()
     others, ours = set(multiprocessing.active_children()), set[Any]()
     pool = ProcessPoolExecutor(workers, context, _start_worker, (plan, engine, done))

@@ -125,7 +125,7 @@ class _Builder:
         if word in self.names:
             return self.names[word]
         if word == "t":
-            raise SpecError("'t' is kept for physical time; time in a coefficient is 'E'")
+            raise SpecError("'t' is physical time, which has no meaning here")
         # X is x. Other names keep their case: an r beside R is most likely a missing parameter.
         variables = [v for n, v in self.names.items() if n.lower() == word.lower() and v.is_Symbol]
         if len(variables) == 1 and word.lower() in ("x", "z", "dw", "x_next"):

@@ -9,7 +9,7 @@ import sympy
 from sympy import Expr, Symbol
 
 from tcsde_cli.language.functions import Kink, absolute, maximum, minimum
-from tcsde_cli.language.symbols import DT, THETA
+from tcsde_cli.language.symbols import DT, DTAU, NOMINAL, THETA
 
 
 @dataclass(frozen=True)
@@ -59,7 +59,8 @@ def switch(kink: Expr) -> Expr:
 def with_signs(value: Expr) -> Expr:
     """Rewrite an expression so that SymPy can prove its sign."""
     known = {s: Symbol(s.name, real=True) for s in value.free_symbols}
-    known |= {DT: Symbol("dt", positive=True), THETA: Symbol("theta", nonnegative=True)}
+    known |= {s: Symbol(s.name, positive=True) for s in (DT, DTAU, NOMINAL)}
+    known[THETA] = Symbol("theta", nonnegative=True)
     value = value.xreplace(known).replace(absolute, sympy.Abs)
     for ours, theirs in ((maximum, sympy.Max), (minimum, sympy.Min)):
         value = value.replace(ours, lambda *args, theirs=theirs: theirs(*args, evaluate=False))

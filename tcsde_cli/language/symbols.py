@@ -2,11 +2,14 @@
 
 from collections.abc import Iterable
 
-from sympy import Symbol
+from sympy import Expr, Symbol
 
 TIME = Symbol("E")
 MARK = Symbol("z")
-DT = Symbol("dt")
+DT = Symbol("dt")  # a step's increment of E
+PHYSICAL = Symbol("t")
+DTAU = Symbol("dtau")  # a step's increment of t
+NOMINAL = Symbol("nominal")  # the ladder's step, on whichever grid
 THETA = Symbol("theta")
 
 
@@ -18,3 +21,8 @@ def vector(letter: str, size: int) -> tuple[Symbol, ...]:
 def names_of(symbols: Iterable[Symbol]) -> tuple[str, ...]:
     """Give the names under which generated code knows some symbols."""
     return tuple(symbol.name for symbol in symbols)
+
+
+def at_probed_time(value: Expr) -> Expr:
+    """Give t a value at probes, which have only an E in (0, 1). It is not E, lest terms cancel."""
+    return value.xreplace({PHYSICAL: 1 - TIME})

@@ -12,6 +12,10 @@ import numpy as np
 from tcsde_cli.arrays import Floats
 from tcsde_cli.model.passage import Passage, tabulate
 
+STRIDES_A_RISE = 16  # rounding E to a stride then adds under 0.1% to the mean square of its steps
+GAMMA_DEPTH = 64.0  # in e-folds under its usual jump: the smaller ones add up to 1e-28 of it
+_TINY = 1e-300
+
 
 class Clock(ABC):
     """A subordinator D and its inverse E.
@@ -20,6 +24,15 @@ class Clock(ABC):
 
     A horizon is E(T)/step. Its law is given by the cumulative hazard H(n) = −log P(horizon ≥ n).
     """
+
+    @property
+    @abstractmethod
+    def index(self) -> float:
+        """The power with which the Laplace exponent grows at infinity."""
+
+    @abstractmethod
+    def rise(self, gap: float) -> float:
+        """Give about the mean of E(gap), without its law: within a fifth."""
 
     @abstractmethod
     def walk(self, rng: np.random.Generator, count: int, step: Fraction) -> Floats:
@@ -45,6 +58,10 @@ class Steady(Clock):
     """The clock D(s) = scale·s: no time change. Its horizon is found in exact arithmetic."""
 
     scale: Fraction = Fraction(1)
+    index = 1.0
+
+    def rise(self, gap: float) -> float:
+        return gap / float(self.scale)
 
     def walk(self, rng: np.random.Generator, count: int, step: Fraction) -> Floats:
         return np.full(count, float(self.scale * step))
@@ -65,6 +82,14 @@ class Random(Clock):
     @abstractmethod
     def exponent(self, u: Any) -> tuple[Any, Any]:
         """Give φ(u) and φ'(u), where E[exp(−uD(s))] = exp(−sφ(u))."""
+
+    def rise(self, gap: float) -> float:
+        return 1 / max(float(self.exponent(1 / gap)[0]), _TINY)
+
+    def strides(self, rng: np.random.Generator, count: int, rise: float) -> tuple[Floats, Floats]:
+        """Draw increments of E and of D, short enough to place a passage after about `rise`."""
+        stride = rise / STRIDES_A_RISE
+        return np.full(count, stride), self.walk(rng, count, Fraction(stride))
 
     def mean(self, T: Fraction) -> float:
         return _passage(self, T).mean
@@ -87,6 +112,10 @@ class Stable(Random):
 
     alpha: float
     scale: float
+
+    @property
+    def index(self) -> float:
+        return self.alpha
 
     def exponent(self, u: Any) -> tuple[Any, Any]:
         value = self.scale * u**self.alpha
@@ -112,6 +141,10 @@ class Tempered(Random):
     stable: Stable
     tempering: float
 
+    @property
+    def index(self) -> float:
+        return self.stable.alpha
+
     def exponent(self, u: Any) -> tuple[Any, Any]:
         value, slope = self.stable.exponent(u + self.tempering)
         return value - self.stable.exponent(self.tempering)[0], slope
@@ -136,6 +169,7 @@ class Gamma(Random):
 
     shape: float
     rate: float
+    index = 0.0
 
     def exponent(self, u: Any) -> tuple[Any, Any]:
         return self.shape * np.log1p(u / self.rate), self.shape / (self.rate + u)
@@ -143,12 +177,22 @@ class Gamma(Random):
     def walk(self, rng: np.random.Generator, count: int, step: Fraction) -> Floats:
         return rng.standard_gamma(self.shape * float(step), count) / self.rate
 
+    def strides(self, rng: np.random.Generator, count: int, rise: float) -> tuple[Floats, Floats]:
+        """Go from jump to jump, by the series of Bondesson (1982). It is exact to rounding."""
+        waits, sizes = rng.standard_exponential((2, count))
+        sizes *= np.exp(-GAMMA_DEPTH * rng.random(count))
+        return waits / (self.shape * GAMMA_DEPTH), sizes / self.rate
+
 
 @dataclass(frozen=True)
 class Mixed(Random):
     """The sum of independent stable subordinators."""
 
     parts: tuple[Stable, ...]
+
+    @property
+    def index(self) -> float:
+        return max(part.alpha for part in self.parts)
 
     def exponent(self, u: Any) -> tuple[Any, Any]:
         values, slopes = zip(*(part.exponent(u) for part in self.parts), strict=True)

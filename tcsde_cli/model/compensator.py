@@ -7,19 +7,19 @@ expression and evaluated at every step.
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 import sympy
-from sympy import Expr
+from sympy import Expr, Symbol
 
 from tcsde_cli.arrays import Floats
 from tcsde_cli.errors import SpecError
 from tcsde_cli.language.expressions import constant
 from tcsde_cli.language.printing import numpy_function
 from tcsde_cli.language.structure import degree
-from tcsde_cli.language.symbols import MARK, TIME, vector
+from tcsde_cli.language.symbols import MARK, TIME, at_probed_time, vector
 from tcsde_cli.model.levy import Continuous, Levy, Points
 from tcsde_cli.model.quadrature import Rule, adaptive, dense_rule, gauss_rule
 from tcsde_cli.model.thinning import thinned_integral
@@ -37,16 +37,20 @@ class Integral:
     entangled: Expr  # the part of the integrand that needs a Gauss rule at every step, or 0
     ruled: Expr  # what that rule makes of it
 
+    def substituted(self, values: Mapping[Symbol, Expr]) -> "Integral":
+        return Integral(*(v.xreplace(values) for v in (self.value, self.entangled, self.ruled)))
+
     def rule_error(self, levy: Levy, points: Floats) -> Floats:
         """Give the Gauss rule's error, and ∫|integrand| dν, at each column (E, x) of `points`."""
         assert isinstance(levy, Continuous)
         arguments = (TIME, *vector("x", len(points) - 1))
         nodes, weights = dense_rule(levy)
-        values = numpy_function((MARK, *arguments), self.entangled)(nodes, *points[:, :, None])
-        ruled = numpy_function(arguments, self.ruled)(*points)
+        entangled, ruled = at_probed_time(self.entangled), at_probed_time(self.ruled)
+        values = numpy_function((MARK, *arguments), entangled)(nodes, *points[:, :, None])
+        found = numpy_function(arguments, ruled)(*points)
         with np.errstate(all="ignore"):
             terms = values * weights
-            return np.array([np.abs(terms.sum(axis=1) - ruled), np.abs(terms).sum(axis=1)])
+            return np.array([np.abs(terms.sum(axis=1) - found), np.abs(terms).sum(axis=1)])
 
 
 def integrate(integrand: Expr, levy: Levy, probes: Floats, nodes: int | None = None) -> Integral:

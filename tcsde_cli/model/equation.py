@@ -1,5 +1,6 @@
-"""dY = f(E, Y) dE + g(E, Y) dW + ∫ h(E, Y, z) Ñ(dz, dE), in operational time."""
+"""dX = H dt + f dE + g dW(E) + ∫ h Ñ(dz, dE), with coefficients in t, E and X."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -7,7 +8,7 @@ from sympy import Expr, Symbol
 
 from tcsde_cli.arrays import Floats
 from tcsde_cli.language.printing import numpy_function
-from tcsde_cli.language.symbols import DT, TIME, vector
+from tcsde_cli.language.symbols import PHYSICAL, TIME, at_probed_time, vector
 from tcsde_cli.model.compensator import Integral
 from tcsde_cli.model.levy import Levy
 
@@ -25,7 +26,9 @@ class Equation:
     compensator: tuple[Integral, ...]
     flow: tuple[Expr, ...] | None = None  # the solution after dt and dW without a jump
     stand_ins: int = 0  # the diffusion's last columns, which stand for small jumps
-    holder: float = 1.0  # the coefficients' Hölder exponent in E
+    holder: float = 1.0  # the coefficients' Hölder exponent in time
+    time_drift: tuple[Expr, ...] = ()  # H; empty if it is 0
+    paces: tuple[tuple[str, float], ...] = (("E", 1.0),)  # the user's times, as multiples of E
 
     @property
     def brownian(self) -> int:
@@ -41,13 +44,28 @@ class Equation:
         return vector("w", len(self.diffusion[0]))
 
     @property
+    def noise_entries(self) -> tuple[Expr, ...]:
+        """The entries of g."""
+        return tuple(g for row in self.diffusion for g in row)
+
+    @property
     def entries(self) -> tuple[Expr, ...]:
         """The entries of f, g and h."""
-        return (*self.drift, *(g for row in self.diffusion for g in row), *self.jump)
+        return (*self.drift, *self.noise_entries, *self.jump)
+
+    @property
+    def timed(self) -> bool:
+        """Whether it holds physical time. The probes take only equations that do not."""
+        return bool(self.time_drift) or any(value.has(PHYSICAL) for value in self.entries)
+
+    def feels_waits(self, values: Iterable[Expr]) -> bool:
+        """Tell whether some values change while E rests: with t, or with a state that H moves."""
+        moved = [x for x, H in zip(self.state, self.time_drift, strict=False) if H != 0]
+        return any(value.has(PHYSICAL, *moved) for value in values)
 
     def evaluate(self, value: Expr, points: Floats) -> Floats:
         """Evaluate a function of (E, x) at each column of `points`."""
-        return numpy_function((TIME, *self.state), value)(*points)
+        return numpy_function((TIME, *self.state), at_probed_time(value))(*points)
 
 
 def probe_points(x0: tuple[float, ...], count: int = 24) -> Floats:
@@ -58,32 +76,3 @@ def probe_points(x0: tuple[float, ...], count: int = 24) -> Floats:
         reach = np.maximum(1, np.abs(start)) * np.linspace(0, 4, count)
         states = start + reach * rng.uniform(-1, 1, (len(x0), count))
     return np.vstack([rng.uniform(0, 1, count), states])
-
-
-def flow_solves(equation: Equation) -> bool:
-    """Whether `equation.flow` passes Itô's formula at the probe points."""
-    assert equation.flow is not None
-    noise, points = equation.increments, probe_points(equation.x0)
-    arguments = (TIME, *equation.state, DT, *noise)
-    moves = np.random.default_rng(1).uniform(0.01, 0.1, (1 + len(noise), points.shape[1]))
-
-    def at(value: Expr, moved: Floats = moves) -> Floats:
-        return numpy_function(arguments, value)(*points, *moved)
-
-    arrived = np.array([points[0] + moves[0], *map(at, equation.flow)])
-    pairs = []
-    for i, flow in enumerate(equation.flow):
-        generator = flow.diff(DT) + sum(flow.diff(w, 2) for w in noise) / 2
-        drift = equation.drift[i] - equation.compensator[i].value
-        pairs += [
-            (at(flow, 0 * moves), points[1 + i]),
-            (at(generator), equation.evaluate(drift, arrived)),
-        ]
-        for w, column in zip(noise, equation.diffusion[i], strict=True):
-            pairs.append((at(flow.diff(w)), equation.evaluate(column, arrived)))
-    found, wanted = np.array(pairs).transpose(1, 0, 2)
-    # A closed form may hold only on the side of a boundary where the solution lives: so a
-    # majority of the points decides. A wrong formula fails at nearly all of them.
-    defined = np.isfinite(found + wanted).all(axis=0)
-    agree = np.isclose(found, wanted, rtol=1e-8, atol=1e-10).all(axis=0)
-    return bool(2 * np.sum(agree & defined) > np.sum(defined))

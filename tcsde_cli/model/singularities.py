@@ -19,7 +19,7 @@ from tcsde_cli.language.symbols import MARK, TIME
 from tcsde_cli.language.zeros import zeros_between
 from tcsde_cli.model.coefficients import coefficients_of
 from tcsde_cli.model.equation import Equation
-from tcsde_cli.model.text import point_text
+from tcsde_cli.model.text import point_text, time_text
 
 _RADII = np.repeat([0.1, 1, 1, 3, 10, 100], 6)  # of the segments searched, times max(1, |x0|)
 _DISTANCES = np.array([1e-4, 1e-7, 1e-10])  # from a border, where rounding still leaves digits
@@ -39,7 +39,7 @@ class Singularity:
 
     def text(self, equation: Equation) -> str:
         where = point_text(equation, self.point[1:])
-        where = f"E = {round(self.point[0], 12):.3g}" if self.in_time else where
+        where = time_text(equation, self.point[0]) if self.in_time else where
         name = "jumps' size" if self.coefficient == "jump" else self.coefficient
         return f"the {name} {self.behaviour} at {where}"
 

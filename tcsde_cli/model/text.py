@@ -7,7 +7,7 @@ from sympy import Expr, Symbol
 
 from tcsde_cli.arrays import Floats
 from tcsde_cli.language import functions
-from tcsde_cli.language.symbols import vector
+from tcsde_cli.language.symbols import NOMINAL, vector
 from tcsde_cli.model.equation import Equation
 
 _LONGEST = 400  # characters: a compensator's Gauss rule would fill the screen
@@ -24,6 +24,7 @@ def formula_text(equation: Equation, value: Expr) -> str:
         **{y: f"{name}_next" for y, name in zip(vector("y", size), equation.names, strict=True)},
         **{w: "dW" + str(j + 1) * (len(noise) > 1) for j, w in enumerate(noise)},
         **dict.fromkeys(vector("c", size), "Σh"),
+        NOMINAL: "step",
     }
     numbers = {n: sympy.Float(n, 6) for n in value.atoms(sympy.Number) if not n.is_Integer}
     numbers = {n: f for n, f in numbers.items() if not _is_root(value, n)}
@@ -42,6 +43,11 @@ def point_text(equation: Equation, state: Floats | Iterable[float]) -> str:
         for name, x in zip(equation.names, state, strict=True)
     ]
     return ", ".join(pairs[:_SHOWN_VARIABLES] + ["..."] * (len(pairs) > _SHOWN_VARIABLES))
+
+
+def time_text(equation: Equation, time: float) -> str:
+    """Write a time E, or the t that it stands for."""
+    return " or ".join(f"{name} = {round(time * pace, 12):.3g}" for name, pace in equation.paces)
 
 
 def _is_root(value: Expr, number: Expr) -> bool:

@@ -98,6 +98,7 @@ def read_results(folder: Path) -> Results:
             _read_rows(folder / "orders.csv", OrderRow),
             tuple(record["warnings"]),
             tuple(record["failures"]),
+            record.get("grid", Results.grid),
         )
 
 
@@ -117,7 +118,7 @@ def _reading(folder: Path) -> Iterator[None]:
 
 
 def _summary(results: Results) -> dict[str, Any]:
-    keys = ("kind", "title", "reference", "warnings", "failures")
+    keys = ("kind", "title", "reference", "warnings", "failures", "grid")
     return {key: getattr(results, key) for key in keys}
 
 

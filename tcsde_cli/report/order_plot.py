@@ -47,7 +47,9 @@ def _draw_panel(
     """Draw a panel with the legend of its own figures, and give the entries that panels share."""
     axes.set_xscale("log", base=2)
     axes.set_yscale("log", base=2)
-    axes.set(xlabel="step Δ", ylabel=f"{results.kind} error")
+    axes.set(
+        xlabel="step Δ" + " of t" * (results.grid == "physical"), ylabel=f"{results.kind} error"
+    )
     axes.xaxis.set_label_coords(0.5, -0.13)
     axes.yaxis.set_label_coords(-0.18, 0.5)
     axes.grid(color="0.92", linewidth=0.6)

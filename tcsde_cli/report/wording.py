@@ -22,7 +22,8 @@ def order_text(row: OrderRow) -> str:
 
 def against(results: Results) -> str:
     known = {"exact": "the exact solution", "successive": "half of each step"}
-    return known.get(results.reference, f"the step {results.reference}")
+    where = " on the physical grid" * (results.grid == "physical")
+    return known.get(results.reference, f"the step {results.reference}") + where
 
 
 def sample_count(results: Results) -> str:

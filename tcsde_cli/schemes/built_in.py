@@ -8,7 +8,8 @@ _FORMULAS = (
     Formula(
         name="theta",
         description="The stochastic θ method of Chen, Liu and Wu; θ = 0 is Euler's.",
-        update="x + theta*dt*f(E + dt, x_next) + (1 - theta)*dt*f(E, x) + g(E, x)*dW + dJ",
+        update="x + theta*dE*f(t + dtau, E + dE, x_next) + (1 - theta)*dE*f(E, x) + g(E, x)*dW + dJ"
+        " + theta*dtau*time_drift(t + dtau, E + dE, x_next) + (1 - theta)*dtau*time_drift(E, x)",
         strong_order=0.5,
         weak_order=1.0,
         built_in=True,
@@ -17,7 +18,8 @@ _FORMULAS = (
     Formula(
         name="tamed",
         description="Euler's method with the drift f/(1 + dt·|f|), for a drift that grows fast.",
-        update="x + dt*f(E, x)/(1 + dt*norm(f(E, x))) + g(E, x)*dW + dJ",
+        update="x + dE*f(E, x)/(1 + dE*norm(f(E, x))) + g(E, x)*dW + dJ"
+        " + dtau*time_drift(E, x)/(1 + step*norm(time_drift(E, x)))",
         strong_order=0.5,
         weak_order=1.0,
         built_in=True,
@@ -26,7 +28,7 @@ _FORMULAS = (
     Formula(
         name="milstein",
         description="Milstein's method, adapted to the jumps; for commutative noise.",
-        update="x + f(E, x)*dt + g(E, x)*dW + iterated(E, x) + dJ",
+        update="x + f(E, x)*dE + g(E, x)*dW + iterated(E, x) + dJ + time_drift(E, x)*dtau",
         adapted=True,
         strong_order=1.0,
         weak_order=1.0,

@@ -8,7 +8,7 @@ import numpy as np
 from tcsde_cli.arrays import Floats
 from tcsde_cli.language.precise import NUDGE, Digits, digits
 from tcsde_cli.model.coefficients import coefficients_of
-from tcsde_cli.model.text import point_text
+from tcsde_cli.model.text import point_text, time_text
 from tcsde_cli.schemes.asymptotics import Term
 from tcsde_cli.schemes.one_step import Solution
 
@@ -130,4 +130,5 @@ class OpenGaps:
         )
 
     def _where(self, point: Floats) -> str:
-        return f"E = {point[0]:.3g}, {point_text(self.solution.equation, point[1:])}"
+        equation = self.solution.equation
+        return f"{time_text(equation, point[0])}, {point_text(equation, point[1:])}"

@@ -15,12 +15,12 @@ from tcsde_cli.arrays import Floats
 from tcsde_cli.language.functions import Kink, absolute, maximum, step
 from tcsde_cli.language.printing import assignments, numpy_function, numpy_functions
 from tcsde_cli.language.structure import borders, degree, switch, with_signs
-from tcsde_cli.language.symbols import DT, THETA, TIME, names_of, vector
+from tcsde_cli.language.symbols import DT, DTAU, NOMINAL, PHYSICAL, THETA, TIME, names_of, vector
 from tcsde_cli.language.zeros import zeros_between
 from tcsde_cli.model.equation import Equation
 from tcsde_cli.model.singularities import beside, search_segments, unbounded
 
-_SCALARS = (TIME, DT, THETA)
+_SCALARS = (TIME, DT, THETA, NOMINAL)
 _LARGEST_SYMBOLIC_SOLVE = 3  # Cramer's rule has n! terms
 _APPROACH = sympy.Rational(99, 100)  # of the way to a border that a correction may go
 _AT_CUSP = 1e-24  # from so near, a correction may cross a cusp: the root is not on this side
@@ -117,7 +117,8 @@ def at_rest(equation: Equation, value: Expr, theta: float, dt: float) -> Expr:
         {
             **dict.fromkeys((*equation.increments, *vector("c", size)), sympy.S.Zero),
             **dict(zip(vector("y", size), equation.state, strict=True)),
-            **{DT: sympy.Float(dt), THETA: sympy.Float(theta)},
+            **dict.fromkeys((DT, DTAU, NOMINAL), sympy.Float(dt)),
+            **{THETA: sympy.Float(theta), PHYSICAL: TIME},
         }
     )
 

@@ -1,10 +1,11 @@
 """A scheme as it is written, as it stands for one equation, and as it is run."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 
-from sympy import Expr
+from sympy import Expr, Symbol
 
-from tcsde_cli.language.symbols import THETA
+from tcsde_cli.language.symbols import DTAU, PHYSICAL, THETA
 
 
 @dataclass(frozen=True)
@@ -27,7 +28,7 @@ class Formula:
 
 @dataclass(frozen=True)
 class Scheme:
-    """A formula with an equation put in: y = update(E, dt, theta, x, w, c), which may hold y."""
+    """A formula with an equation put in: y = update(times, theta, x, w, c), which may hold y."""
 
     formula: Formula
     update: tuple[Expr, ...]
@@ -44,6 +45,11 @@ class Scheme:
     def has_theta(self) -> bool:
         return any(value.has(THETA) for value in self.update)
 
+    @property
+    def timed(self) -> bool:
+        """Whether it needs physical time."""
+        return any(value.has(PHYSICAL, DTAU) for value in self.update)
+
 
 @dataclass(frozen=True)
 class Method:
@@ -52,3 +58,8 @@ class Method:
     scheme: Scheme
     theta: float | None = None  # None where the scheme has no θ
     lands: bool = False  # whether a last, shorter step ends on E(T) itself
+
+    def substituted(self, values: Mapping[Symbol, Expr]) -> "Method":
+        """Give the method with other times or steps in its formula."""
+        update = tuple(value.xreplace(values) for value in self.scheme.update)
+        return replace(self, scheme=replace(self.scheme, update=update))

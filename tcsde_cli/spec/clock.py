@@ -1,15 +1,17 @@
-"""The `clock` and `alpha` of a spec."""
+"""The `clock`, `alpha` and `grid` of a spec."""
 
 from collections.abc import Callable
 from fractions import Fraction
 from typing import Any
 
 from tcsde_cli.model import clocks
+from tcsde_cli.model.grids import Grid
 from tcsde_cli.spec.document import Node
 from tcsde_cli.spec.section import REQUIRED, Keys, Section
 from tcsde_cli.spec.study import Timing
 from tcsde_cli.spec.values import choice, each, number
 
+GRIDS = ("operational", "physical")
 _ALPHA = number("a number in (0, 1]", lambda value: 0 < value <= 1)
 _INNER = number("a number in (0, 1)", lambda value: 0 < float(value) < 1)
 _SIZE = number("a number from 1e-12 to 1e12", lambda value: 1e-12 <= value <= 1e12)
@@ -60,6 +62,7 @@ CLOCKS: dict[str, tuple[Callable[..., clocks.Clock], bool, Keys]] = {
 
 
 def read_timings(spec: Section, default_alpha: object) -> tuple[Timing, ...] | None:
+    physical = spec.get("grid", choice("grid", GRIDS), GRIDS[0]) == "physical"
     section = spec.child("clock", "stable")
     name = section.get("name", choice("clock", CLOCKS), "stable")
     if name is None:
@@ -70,6 +73,8 @@ def read_timings(spec: Section, default_alpha: object) -> tuple[Timing, ...] | N
         section.fail("weights", "give one weight for each of `alphas`")
     if not has_alpha:
         spec.unused("alpha", f"the {name} clock takes none")
-        return (Timing(None, make(**values)),) if section.sound else None
+        return (Timing(None, Grid(make(**values), physical)),) if section.sound else None
     alphas = spec.get("alpha", each(_ALPHA), default_alpha, example="[0.45, 0.9]")
-    return tuple(Timing(float(a), make(a, **values)) for a in alphas) if section.sound else None
+    if not section.sound:
+        return None
+    return tuple(Timing(float(a), Grid(make(a, **values), physical)) for a in alphas)

@@ -18,7 +18,11 @@ def check_study(spec: Section, study: Study) -> None:
     fine, methods = study.fine, len(study.methods)
     nested = study.steps[-1] / fine <= _MOST_FINE_STEPS_IN_FINEST
     if not (nested or isinstance(study.reference, Fraction)):
-        spec.fail("steps", "they share no grid of a useful size; give steps that nest, as 2^-k do")
+        dividing = ", and that divide T" * study.physical
+        spec.fail(
+            "steps",
+            f"they share no grid of a useful size; give steps that nest, as 2^-k do{dividing}",
+        )
         return
     if (rows := len(study.timings) * methods * len(study.measures)) > _MOST_ROWS:
         spec.fail(
@@ -35,20 +39,24 @@ def check_study(spec: Section, study: Study) -> None:
 
 def check_work(spec: Section, setting: Setting, fine: Fraction) -> None:
     try:
-        longest = max(timing.clock.mean(setting.T) for timing in setting.timings)
+        horizons = [timing.clock.mean(setting.T) for timing in setting.timings]
     except SpecError as error:
         spec.fail("clock", str(error))
         return
-    if max(Fraction(longest), setting.steps[0]) / fine > _MOST_STEPS_A_PATH:
+    longest = setting.T if setting.physical else Fraction(max(horizons))
+    if max(longest, setting.steps[0]) / fine > _MOST_STEPS_A_PATH:
         spec.fail(
             "steps",
             f"a path would take more than {_MOST_STEPS_A_PATH:.0e} steps of {show(fine)}; "
             "give coarser steps or a smaller T",
         )
     levy = setting.equation.levy
-    if levy and levy.intensity * float(fine) > _MOST_JUMPS_A_FINE_STEP:
+    grids = [timing.grid for timing in setting.timings]
+    jumps = levy.intensity * max(grid.operational(float(fine)) for grid in grids) if levy else 0
+    if levy and jumps > _MOST_JUMPS_A_FINE_STEP:
+        step = min(grid.nominal(_MOST_JUMPS_A_FINE_STEP / levy.intensity) for grid in grids)
         spec.fail(
             "steps",
-            f"the finest would hold about {levy.intensity * float(fine):.3g} jumps; give steps "
-            f"under {_MOST_JUMPS_A_FINE_STEP / levy.intensity:.3g}, or a measure with fewer jumps",
+            f"the finest would hold about {jumps:.3g} jumps; give steps "
+            f"under {step:.3g}, or a measure with fewer jumps",
         )

@@ -10,23 +10,29 @@ from sympy import Expr
 
 from tcsde_cli.errors import SpecError, excerpt
 from tcsde_cli.language.expressions import constant
-from tcsde_cli.language.symbols import DT, MARK, TIME, vector
+from tcsde_cli.language.symbols import DT, MARK, NOMINAL, PHYSICAL, TIME, vector
 from tcsde_cli.language.tokens import NAME
 from tcsde_cli.model.compensator import Integral, given_integral, integrate
-from tcsde_cli.model.equation import Equation, flow_solves, probe_points
+from tcsde_cli.model.equation import Equation, probe_points
+from tcsde_cli.model.flows import flow_solves, holds_time
 from tcsde_cli.model.small_jumps import StableLike, gaussian_columns
+from tcsde_cli.schemes.formulas import YIELDING_NAMES, step_functions
 from tcsde_cli.spec.document import Node
 from tcsde_cli.spec.levy import Jumps, read_levy
-from tcsde_cli.spec.registry import model_entry, model_names, overridden
-from tcsde_cli.spec.section import Section
+from tcsde_cli.spec.registry import COEFFICIENTS, model_entry, model_names, overridden
+from tcsde_cli.spec.section import REQUIRED, Section
 from tcsde_cli.spec.symbolic import expression, matrix, names_used, read_params, sized
 from tcsde_cli.spec.values import MOST_ITEMS, choice, each, floats, real, text
 
 KEYS = (
     *("name", "description", "state", "x0", "params"),
-    *("drift", "diffusion", "jump", "levy", "compensator", "exact", "holder"),
+    *("drift", "diffusion", "jump", "levy", "compensator", "exact", "holder", "time_drift"),
 )
 _RESERVED = ("E", "t", "z", "dt", "dW")
+NO_SOLUTION = (
+    "does not solve the equation (it fails Itô's formula); it must give the state after dt, dW "
+    "and any dtau without a jump, starting from x at time E, compensator included"
+)
 _ZERO = sympy.S.Zero
 
 
@@ -59,8 +65,10 @@ def read_model(section: Section) -> Model:
 
     size = len(names)
     scope = {**params, **dict(zip(names, vector("x", size), strict=True))}
-    timed = {**scope, "E": TIME}
-    drift = section.get("drift", sized(expression(timed), size), example="-x")
+    timed = {**scope, "E": TIME, "t": PHYSICAL}
+    time_drift = section.get("time_drift", sized(expression(timed), size), None) or ()
+    needed = None if section.has("time_drift") else REQUIRED
+    drift = section.get("drift", sized(expression(timed), size), needed, "-x") or (_ZERO,) * size
     diffusion = section.get("diffusion", matrix(expression(timed), size), None)
     jump = section.get("jump", sized(expression({**timed, "z": MARK}), size), None)
     given = section.get("compensator", sized(expression(timed), size), None)
@@ -80,7 +88,8 @@ def read_model(section: Section) -> Model:
         diffusion = ((),) * size
     none = (Integral(_ZERO, _ZERO, _ZERO),) * size
     equation = Equation(names, floats(x0), drift, diffusion, (_ZERO,) * size, None, none)
-    equation = replace(equation, holder=float(holder or 1))
+    time_drift = time_drift if any(H != 0 for H in time_drift) else ()
+    equation = replace(equation, holder=float(holder or 1), time_drift=time_drift)
     jumps = jumps if moves and jumps and jumps.levy.intensity > 0 else None
     try:
         equation = _with_jumps(equation, jump, jumps) if jumps else equation
@@ -147,24 +156,26 @@ def _with_flow(
     def integral(value: Expr) -> Expr:
         return _integrator(equation, jumps)(value).value if jumps else _ZERO
 
-    read = expression({**names, **scope}, {"integral": (1, integral)})
+    functions = {**step_functions(equation), "integral": (1, integral)}
+    read = expression({**YIELDING_NAMES, **names, **scope}, functions)
     flow = section.get("exact", sized(read, len(equation.x0)))
     if flow and any(value.has(MARK) for value in flow):
         section.fail("exact", "z may stand only inside integral(...)")
+    elif flow and any(value.has(NOMINAL) for value in flow):
+        section.fail(
+            "exact", "cannot depend on the ladder's `step`; its increments are dE and dtau"
+        )
     elif flow:
         equation = replace(equation, flow=flow)
-        if not flow_solves(equation):
-            section.fail(
-                "exact",
-                "does not solve the equation (it fails Itô's formula); it must give the state "
-                "after dt and dW without a jump, starting from x at time E, compensator included",
-            )
+        # With physical time in it, whether it does depends on the clock.
+        if not (holds_time(equation) or flow_solves(equation)):
+            section.fail("exact", NO_SOLUTION)
     return equation
 
 
 def _check_unused(section: Section, given: set[str], known: set[str]) -> None:
     """Speak of a parameter that nothing uses: most often it is a misspelt one."""
-    formulas = [section.entries[k].data() for k in ("drift", "diffusion", "jump") if section.has(k)]
+    formulas = [section.entries[key].data() for key in COEFFICIENTS if section.has(key)]
     for name in sorted(given - names_used(formulas)):
         if known and name not in known:
             listed = ", ".join(sorted(known))

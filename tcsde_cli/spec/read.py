@@ -12,7 +12,7 @@ from tcsde_cli.errors import SpecError
 from tcsde_cli.notation import show
 from tcsde_cli.schemes.orders import Measure
 from tcsde_cli.schemes.programs import Newton, program
-from tcsde_cli.spec import limits, values
+from tcsde_cli.spec import limits, physical_time, values
 from tcsde_cli.spec.clock import read_timings
 from tcsde_cli.spec.document import Node, standard_keys
 from tcsde_cli.spec.model import Model, read_model
@@ -25,9 +25,10 @@ from tcsde_cli.spec.values import choice, each, integer, number, positive
 KEYS = (
     *("title", "model", "clock", "alpha", "scheme", "theta", "T", "steps", "reference", "samples"),
     *("seed", "norms", "functions", "expect", "tolerance", "newton", "estimator", "endpoint"),
+    "grid",
 )
 ESTIMATORS = ("plain", "resampled")
-NORMS = ("rms", "mean", "max")
+NORMS = ("rms", "mean", "max", "sup")
 SAMPLES = integer(2, 10**12)
 NEWTON_KEYS: Keys = {"tolerance": (positive, "1e-10"), "max_iterations": (integer(1, 10_000), 50)}
 
@@ -38,6 +39,7 @@ def read_setting(root: Node, title: str) -> Setting:
     _, fields = _read_setting_fields(spec, title, alpha=[0.45, 0.9], steps="2^-10")
     spec.remarks.raise_problems()
     setting = Setting(**fields)
+    physical_time.check_setting(spec, setting)
     limits.check_work(spec, setting, min(setting.steps))
     spec.remarks.raise_problems()
     return replace(setting, notes=tuple(spec.remarks.notes))
@@ -53,11 +55,11 @@ def read_study(root: Node, kind: str, title: str) -> Study:
     expect = spec.get("expect", values.real, None)
     tolerance = spec.get("tolerance", positive, 0.1)
     resampled = spec.get("estimator", choice("estimator", ESTIMATORS), "plain") == "resampled"
-    if resampled and any(measure.pathwise for measure in measures or ()):
+    if resampled and (pathwise := [measure.name for measure in measures or () if measure.pathwise]):
         spec.fail(
             "norms",
-            "`max` cannot be estimated with `estimator: resampled`, which weighs paths by how they "
-            "end; use `rms`, `mean` or a number p, or `estimator: plain`",
+            f"`{pathwise[0]}` cannot be estimated with `estimator: resampled`, which weighs paths "
+            "by how they end; use `rms`, `mean` or a number p, or `estimator: plain`",
         )
     spec.remarks.raise_problems()
 
@@ -71,9 +73,12 @@ def read_study(root: Node, kind: str, title: str) -> Study:
         tolerance=float(tolerance),
         resampled=resampled,
     )
+    physical_time.check_study(spec, study)
     limits.check_study(spec, study)
     spec.remarks.raise_problems()
-    programs = (program(study.equation, method, study.newton) for method in study.methods)
+    programs = (
+        program(study.equation, method, study.newton, study.drawn) for method in study.methods
+    )
     raced = study.resampled and not all(m.scheme.formula.built_in for m in study.methods)
     if not (raced or any(code.iterate for code in programs)):
         spec.unused("newton", "every step here is explicit, or linear and solved directly")
@@ -182,6 +187,10 @@ def _read_measures(
 def _norm(node: Node) -> Measure:
     name = values.text(node).lower()
     if name in NORMS:
-        return Measure(name, 1.0 if name == "mean" else 2.0, pathwise=name == "max")
-    power = number("`rms`, `mean`, `max` or a number p in [1, 32]", lambda p: 1 <= p <= 32)(node)
+        return Measure(
+            name, 1.0 if name == "mean" else 2.0, name in ("max", "sup"), held=name == "sup"
+        )
+    power = number("`rms`, `mean`, `max`, `sup` or a number p in [1, 32]", lambda p: 1 <= p <= 32)(
+        node
+    )
     return Measure(f"{float(power):.15g}", float(power))

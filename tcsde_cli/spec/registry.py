@@ -7,7 +7,8 @@ from tcsde_cli.spec.symbolic import names_used
 from tcsde_cli.spec.yaml_text import parse
 
 _FOLDER = resources.files("tcsde_cli.model") / "registry"
-_EQUATION_KEYS = ("state", "drift", "diffusion", "jump")
+COEFFICIENTS = ("time_drift", "drift", "diffusion", "jump")
+_EQUATION_KEYS = ("state", *COEFFICIENTS)
 
 
 def model_names() -> list[str]:
@@ -28,7 +29,8 @@ def overridden(name: str, given: dict[str, Node]) -> dict[str, Node]:
     changed = {k for k in _EQUATION_KEYS if k in given and given[k].data() != _value_of(entry, k)}
     if changed:  # the closed form and the description belong to the entry's own equation
         entry = {key: node for key, node in entry.items() if key not in ("exact", "description")}
-    if all(key in changed for key in _EQUATION_KEYS if "E" in names_used(_value_of(entry, key))):
+    timed = [key for key in _EQUATION_KEYS if {"E", "t"} & names_used(_value_of(entry, key))]
+    if changed.issuperset(timed):
         entry.pop("holder", None)  # nothing is left of its dependence on time
     if "levy" in given and given["levy"].value is None:
         entry.pop("jump", None)

@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from tcsde_cli.schemes.built_in import BUILT_IN
-from tcsde_cli.spec.clock import CLOCKS
+from tcsde_cli.spec.clock import CLOCKS, GRIDS
 from tcsde_cli.spec.levy import MEASURES, SMALL_JUMPS
 from tcsde_cli.spec.read import ESTIMATORS, NEWTON_KEYS, NORMS
 from tcsde_cli.spec.registry import model_names
@@ -39,6 +39,7 @@ def schema() -> Schema:
         ),
         "clock": (_name_or_mapping(CLOCKS, clock), "The subordinator. Default: stable."),
         "alpha": (values, "The clock's index, in (0, 1]; 1 is no time change."),
+        "grid": ({"enum": list(GRIDS)}, "Equal steps of E, which is the default, or of t."),
         "scheme": (_one_or_more(_name_or_mapping(BUILT_IN, own_scheme)), "Built in, or a formula."),
         "theta": (values, "In [0, 1]. Default: 0."),
         "T": (_VALUE, "The final time. Default: 1."),
@@ -78,7 +79,8 @@ def _model_schema() -> Schema:
         compensator=_or_null(values),
         holder=_or_null(_VALUE),
         exact=_or_null(values),
-        **dict.fromkeys(("x0", "drift"), values),
+        x0=values,
+        **dict.fromkeys(("drift", "time_drift"), _or_null(values)),
     )
 
 

@@ -6,22 +6,28 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any
 
-from tcsde_cli.model.clocks import Clock, Steady
+from tcsde_cli.model.clocks import Clock
 from tcsde_cli.model.equation import Equation
+from tcsde_cli.model.grids import Grid
 from tcsde_cli.notation import show
-from tcsde_cli.schemes.orders import Measure, guaranteed_order
-from tcsde_cli.schemes.programs import Newton
+from tcsde_cli.schemes.orders import Measure, guaranteed_order, lost_to_logarithm
+from tcsde_cli.schemes.programs import Drawn, Newton
 from tcsde_cli.schemes.scheme import Method
 
 POPULATION = 5000  # particles that are resampled together
+_LOOKS_A_STEP = 64  # at a closed form, for the norm `sup`: what lies between adds about 2%
 
 
 @dataclass(frozen=True)
 class Timing:
-    """One clock of a study, with the α that names it in the tables."""
+    """One clock of a study and its grid, with the α that names it in the tables."""
 
     alpha: float | None
-    clock: Clock
+    grid: Grid
+
+    @property
+    def clock(self) -> Clock:
+        return self.grid.clock
 
     def key(self, seed: int) -> tuple[int, ...]:
         """Key the random streams by α itself, so that a panel does not depend on its neighbours."""
@@ -45,6 +51,21 @@ class Setting:
     defaults: dict[str, Any] = field(compare=False)  # in the same shape: each key's default
     notes: tuple[str, ...] = field(compare=False)
 
+    @property
+    def physical(self) -> bool:
+        """Whether the steps are those of t."""
+        return self.timings[0].grid.physical
+
+    @property
+    def timed(self) -> bool:
+        """Whether a coefficient or a formula holds physical time."""
+        return self.equation.timed or any(method.scheme.timed for method in self.methods)
+
+    @property
+    def drawn(self) -> Drawn:
+        """The time that must be drawn at every grid point, if the clock is random."""
+        return "E" if self.physical else "t" if self.timed else ""
+
 
 @dataclass(frozen=True)
 class Study(Setting):
@@ -66,6 +87,10 @@ class Study(Setting):
             steps += [step / 2 for step in self.steps]
         if isinstance(self.reference, Fraction):
             steps.append(self.reference)
+        if self.reference == "exact" and any(measure.held for measure in self.measures):
+            steps.append(self.steps[-1] / _LOOKS_A_STEP)
+        if self.physical and (self.reference == "exact" or self.methods[0].lands):
+            steps.append(self.T)
         numerators, denominators = zip(*(step.as_integer_ratio() for step in steps), strict=True)
         return Fraction(math.gcd(*numerators), math.lcm(*denominators))
 
@@ -87,10 +112,18 @@ class Study(Setting):
         if self.expect is not None:
             return self.expect
         short = self.stops_short(timing, method, measure)
-        return guaranteed_order(self.equation, method.scheme, measure, short)
+        order = guaranteed_order(self.equation, method.scheme, measure, timing.grid, short)
+        return max(0.0, order - self.logarithm(timing, measure))
+
+    def logarithm(self, timing: Timing, measure: Measure) -> float:
+        """Give what the logarithm in a norm takes off the slope on these steps."""
+        if not measure.held:
+            return 0.0
+        horizon = timing.clock.mean(self.T)
+        moves = [horizon / timing.grid.operational(float(step)) for step in self.steps]
+        return lost_to_logarithm(self.equation, timing.grid, moves)
 
     def stops_short(self, timing: Timing, method: Method, measure: Measure) -> bool:
         """Whether the levels are compared though they end at different times."""
-        clock = timing.clock
-        exact = isinstance(clock, Steady) and all(self.T / clock.scale % s == 0 for s in self.steps)
+        exact = all(timing.grid.divides(self.T, step) for step in self.steps)
         return not (method.lands or measure.pathwise or exact)

@@ -9,7 +9,7 @@ import numpy as np
 from sympy import Expr
 
 from tcsde_cli.analysis.causes import about
-from tcsde_cli.analysis.caveats import small_jump_warning
+from tcsde_cli.analysis.caveats import small_jump_warning, stride_warning
 from tcsde_cli.analysis.results import label
 from tcsde_cli.analysis.series import Series
 from tcsde_cli.analysis.verdicts import foresee, warnings_by_cause
@@ -37,9 +37,12 @@ def check_spec(root: Node, name: str, monitor: Monitor) -> str:
     studies = [read_study(root, kind, name) for kind in kinds or ["strong"]]
     study = studies[0]
     notes = [note for note in study.notes if all(note in other.notes for other in studies)]
-    for note in (*notes, *small_jump_warning(study.equation)):
+    for note in (*notes, *small_jump_warning(study.equation), *stride_warning(study, study.fine)):
         monitor.warn(note)
-    sections = {"Equation: dX = f dE + g dW(E) + ∫ h Ñ(dz, dE)": _describe_equation(study)}
+    waiting = "H dt + " * bool(study.equation.time_drift)
+    sections = {
+        f"Equation: dX = {waiting}f dE + g dW(E) + ∫ h Ñ(dz, dE)": _describe_equation(study)
+    }
     for one in studies:
         sections[f"As a {one.kind} study"] = _describe_study(plan_study(one))
     sections["Assumptions, with ‖·‖² = |f|² + |g|² + ∫|h|² dν"] = _describe_assumptions(study)
@@ -57,6 +60,8 @@ def _describe_equation(study: Study) -> Iterator[str]:
             ", ".join(f"{n} = {x:g}" for n, x in zip(equation.names, equation.x0, strict=True)),
         )
     ]
+    if equation.time_drift:
+        rows.append(("H", _formulas(equation, equation.time_drift)))
     rows.append(("f", _formulas(equation, equation.drift)))
     if equation.increments:
         rows.append(("g", "; ".join(_formulas(equation, row) for row in equation.diffusion)))
@@ -77,6 +82,7 @@ def _formulas(equation: Equation, values: tuple[Expr, ...]) -> str:
 def _describe_study(plan: Plan) -> Iterator[str]:
     study, blocks = plan.study, cut(plan.study)
     steps = ", ".join(map(show, study.steps))
+    steps += " of t" * study.physical
     yield f"steps {steps}; reference {study.reference_name}; {study.samples} samples"
     rows, judgements = [("", "mean E(T)", "expected order", "predicted")], []
     for timing, (comparison, measure) in product(study.timings, plan.series):
@@ -97,8 +103,8 @@ def _describe_study(plan: Plan) -> Iterator[str]:
 
 
 def _describe_assumptions(study: Study) -> Iterator[str]:
-    theory = theory_of(study, study.methods[0])
-    found, equation = theory.assumptions, study.equation
+    theory, grid = theory_of(study, study.methods[0], study.timings[0]), study.timings[0].grid
+    found, equation = theory.assumptions, theory.equation
     rows = [(f"{p.radius:.3g}", f"{p.growth:.3g}", f"{p.lipschitz:.3g}") for p in found.probes]
     if found.square_integrable:
         yield from columns([("|x| up to", "growth ‖·‖²/(1 + |x|²)", "Lipschitz C*"), *rows])
@@ -118,8 +124,13 @@ def _describe_assumptions(study: Study) -> Iterator[str]:
         yield f"In time: {found.in_time.text(equation)}."
     if found.square_integrable and not found.in_state:
         theta = max(method.theta or 0 for method in study.methods)
-        value, radius = found.step_condition(theta, float(study.steps[0])), found.probes[0].radius
+        step = grid.operational(float(study.steps[0]))
+        value, radius = found.step_condition(theta, step), found.probes[0].radius
         near = "" if found.bounded_slopes or not theta else f" for |x| up to {radius:.3g} only"
-        outcome = "holds" if value < 1 else f"FAILS; give steps under {study.steps[0] / value:.3g}"
+        outcome = (
+            "holds" if value < 1 else f"FAILS; give steps under {grid.nominal(step / value):.3g}"
+        )
         yield f"Step condition θ·√C*·Δ < 1: {value:.3g}{near} at the coarsest step; it {outcome}."
+    if theory.times and study.equation.timed:
+        yield f"These take t as {float(theory.times.pace):.3g}·E, and H as a part of f."
     yield f"A probe is no proof: these are samples, at times E up to {theory.longest:.3g}."

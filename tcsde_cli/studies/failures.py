@@ -13,7 +13,6 @@ from tcsde_cli.estimators.replay import last_point
 from tcsde_cli.notation import show
 from tcsde_cli.schemes.scheme import Method
 from tcsde_cli.theory.failure import Diagnosis, Remedy, diagnose
-from tcsde_cli.theory.theory import theory_of
 
 _UNDEFINED = Diagnosis(
     "ended where the measure is infinite or undefined",
@@ -51,7 +50,7 @@ def explain_failures(plan: Plan, totals: Totals) -> Failures:
                 point = last_point(plan, totals.first_failures[timing, index], index)
                 unsolved = bool(sums.unsolved[index] > sums.overflowed[index])
                 diagnoses[method] = diagnose(
-                    theory_of(study, method), study.newton, float(step), point, unsolved
+                    study, method, study.timings[timing], float(step), point, unsolved
                 )
             where = "" if method.scheme.name == "exact" else f" at step {show(step)}"
             lost = sums.overflowed[index] + sums.unsolved[index]

@@ -10,7 +10,7 @@ from tcsde_cli.studies.examples import examples
 
 
 def listing() -> str:
-    lines = ["Models: dX = drift dE + diffusion dW(E) + ∫ jump Ñ(dz, dE)"]
+    lines = ["Models: dX = time_drift dt + drift dE + diffusion dW(E) + ∫ jump Ñ(dz, dE)"]
     for name in model_names():
         entry = {key: node.data() for key, node in model_entry(name).items()}
         lines += ["", f"  {name}: {entry.pop('description')}"]

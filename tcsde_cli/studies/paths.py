@@ -1,4 +1,4 @@
-"""Whole sample paths, for which D itself is walked on the grid."""
+"""Whole sample paths, with both times at every grid point."""
 
 import math
 from collections.abc import Collection, Sequence
@@ -8,7 +8,7 @@ from fractions import Fraction
 import numpy as np
 
 from tcsde_cli.analysis.causes import advice
-from tcsde_cli.analysis.caveats import small_jump_warning
+from tcsde_cli.analysis.caveats import small_jump_warning, stride_warning
 from tcsde_cli.analysis.results import SamplePath, label
 from tcsde_cli.arrays import Floats
 from tcsde_cli.engines.ladder import Ladder, Rung, simulate
@@ -20,6 +20,7 @@ from tcsde_cli.files import prepare_folder
 from tcsde_cli.model.clocks import Clock, Steady
 from tcsde_cli.noise.chunks import Batch, Chunk
 from tcsde_cli.noise.streams import Stream, generator
+from tcsde_cli.noise.walks import KeptWalk
 from tcsde_cli.notation import show
 from tcsde_cli.report.folder import write_paths, write_record
 from tcsde_cli.schemes.scheme import Method
@@ -29,7 +30,6 @@ from tcsde_cli.spec.study import Setting, Timing
 from tcsde_cli.studies.folders import Destination
 from tcsde_cli.studies.record import setting_record
 from tcsde_cli.theory.failure import diagnose
-from tcsde_cli.theory.theory import theory_of
 
 _MOST_ROWS = 5 * 10**6  # of paths.csv, which is built in memory
 _STRIDE = 4096  # increments of D drawn at once
@@ -57,7 +57,8 @@ def run_paths(
 ) -> list[str]:
     """Draw sample paths and write them. Gives the failures, of which the monitor has heard."""
     setting, out = read_setting(root, title), destination.folder
-    for note in (*setting.notes, *small_jump_warning(setting.equation)):
+    caveats = small_jump_warning(setting.equation) + stride_warning(setting, setting.steps[-1])
+    for note in (*setting.notes, *caveats):
         monitor.warn(note)
     if (out / "orders.csv").exists():
         raise SpecError(f"{out} holds a study, whose run.json would be lost; give another --out")
@@ -81,7 +82,9 @@ def run_paths(
 def draw_paths(setting: Setting, count: int, span: Fraction = Fraction(0)) -> Drawn:
     """Draw `count` paths on the finest step, until D has passed T and E has reached `span`."""
     step = min(setting.steps)
-    times = [max(timing.clock.mean(setting.T), float(span)) for timing in setting.timings]
+    if span and setting.physical:
+        raise SpecError("--span is an operational time; leave it out with `grid: physical`")
+    times = [max(timing.grid.span(setting.T), float(span)) for timing in setting.timings]
     rows = count * len(setting.methods) * sum(1 + time / step for time in times)
     if rows > _MOST_ROWS:
         raise SpecError(
@@ -89,10 +92,11 @@ def draw_paths(setting: Setting, count: int, span: Fraction = Fraction(0)) -> Dr
             f"{_MOST_ROWS:.0e}; give a coarser --step, or a smaller --count or --T"
         )
     methods = [Method(method.scheme, method.theta) for method in setting.methods]
-    ladder = Ladder(setting.equation, step, tuple(Rung(m, 1) for m in methods), setting.newton)
+    rungs = tuple(Rung(method, 1) for method in methods)
+    ladder = Ladder(setting.equation, step, rungs, setting.newton, setting.drawn)
     drawn = Drawn([], [])
     for timing in setting.timings:
-        _add_paths(drawn, setting, ladder, timing, count, math.ceil(span / step))
+        _add_paths(drawn, setting, ladder.on(timing.grid), timing, count, math.ceil(span / step))
     return drawn
 
 
@@ -101,8 +105,7 @@ def walk_past(
 ) -> Floats:
     """Give D(nΔ) for every n at which it is at most T, and up to n = `least` in any case."""
     if isinstance(clock, Steady):  # a sum of floats could miss T itself
-        rise = clock.scale * step
-        return np.arange(max(T // rise, least) + 1.0) * rise.numerator / rise.denominator
+        return _multiples(max(T // (clock.scale * step), least) + 1, clock.scale * step)
     parts = [np.zeros(1)]
     while parts[-1][-1] <= T or (len(parts) - 1) * _STRIDE < least:
         with np.errstate(over="ignore"):
@@ -114,36 +117,58 @@ def walk_past(
 def _add_paths(
     drawn: Drawn, setting: Setting, ladder: Ladder, timing: Timing, count: int, least: int
 ) -> None:
-    keys = [(*timing.key(setting.seed), path) for path in range(count)]
-    clocks = [
-        walk_past(timing.clock, generator(key, Stream.CLOCK), setting.T, ladder.fine, least)
-        for key in keys
-    ]
-    lengths = [np.array([len(clock) - 1.0]) for clock in clocks]
-    noise = ladder.noise([Batch(*pair) for pair in zip(keys, lengths, strict=True)])
-    traces: list[list[Floats]] = []
+    batches, clocks = _draw_clocks(setting, ladder, timing, count, least)
+    noise, traces, rises = ladder.noise(batches), list[list[Floats]](), [np.zeros((1, count))]
 
     def keep(chunk: Chunk, tracks: Sequence[Track]) -> None:
         traces.append([track.trace for track in tracks])
+        if ladder.drawn == "E":
+            rises.append(chunk.w[1:, -1].copy())
 
     tracks = simulate(ladder, NumpyEngine(), noise, keep, traced=True)
-    alpha = timing.alpha
-    for index, (rung, track) in enumerate(zip(ladder.rungs, tracks, strict=True)):
-        name = (rung.method.scheme.name, alpha, rung.method.theta)
-        for path, (clock, (column,)) in enumerate(zip(clocks, noise.columns, strict=True)):
+    columns, risen, T = np.concatenate(noise.columns), np.vstack(rises), float(setting.T)
+    for index, (method, track) in enumerate(zip(setting.methods, tracks, strict=True)):
+        name = (method.scheme.name, timing.alpha, method.theta)
+        for path, (clock, column) in enumerate(zip(clocks, columns, strict=True)):
             own = [chunk[index][:, :, column] for chunk in traces if chunk[0].shape[2] > column]
             states = np.vstack([ladder.equation.x0, *own])[: len(clock)]
-            times = (
-                np.arange(len(clock), dtype=float) * ladder.fine.numerator / ladder.fine.denominator
-            )
+            times = risen[:, column] if ladder.drawn == "E" else _multiples(len(clock), ladder.fine)
+            if ladder.drawn == "t" and ladder.equation.time_drift and clock[-1] < T:
+                times, clock = np.append(times, times[-1]), np.append(clock, T)
+                states = np.vstack([states, track.x[:, column]])
             drawn.paths.append(SamplePath(*name, path, times, clock, states))
         if failed := [path for path in drawn.paths[-count:] if not np.isfinite(path.states).all()]:
-            last = np.isfinite(failed[0].states).all(axis=1).sum() - 1
-            point = np.append(failed[0].E[last], failed[0].states[last])
-            theory, step = theory_of(setting, rung.method), float(ladder.fine)
-            found = diagnose(theory, setting.newton, step, point, bool(track.unsolved.any()))
+            first, step = failed[0], min(setting.steps)
+            last = np.isfinite(first.states).all(axis=1).sum() - 1
+            point = np.array([first.D[last], first.E[last], *first.states[last]])
+            found = diagnose(
+                setting, method, timing, float(step), point, track.unsolved.any().item()
+            )
             drawn.failures.append(
                 f"{len(failed)} of {count} paths {found.what} ({label(*name)}, step "
-                f"{show(ladder.fine)}), and have no value from there on. "
-                f"{found.detail}{advice(found.remedy, replace(setting, steps=(ladder.fine,)))}."
+                f"{show(step)}), and have no value from there on. "
+                f"{found.detail}{advice(found.remedy, replace(setting, steps=(step,)))}."
             )
+
+
+def _draw_clocks(
+    setting: Setting, ladder: Ladder, timing: Timing, count: int, least: int
+) -> tuple[list[Batch], list[Floats]]:
+    """Give the batches, and each path's t at its grid points."""
+    key, T = timing.key(setting.seed), setting.T
+    if ladder.drawn == "E":
+        times = _multiples(T // ladder.fine + 1, ladder.fine)
+        return [ladder.batch(timing.clock, T, (*key, 0), count)], [times] * count
+    keys = [(*key, path) for path in range(count)]
+    clocks = [
+        walk_past(timing.clock, generator(k, Stream.CLOCK), T, ladder.fine, least) for k in keys
+    ]
+    batches = [
+        Batch(k, np.array([len(D) - 1.0]), walk=KeptWalk(float(T), D) if ladder.drawn else None)
+        for k, D in zip(keys, clocks, strict=True)
+    ]
+    return batches, clocks
+
+
+def _multiples(count: int, step: Fraction) -> Floats:
+    return np.arange(count, dtype=float) * step.numerator / step.denominator

@@ -5,7 +5,7 @@ from dataclasses import astuple, replace
 
 import numpy as np
 
-from tcsde_cli.analysis.caveats import quadrature_warning, small_jump_warning
+from tcsde_cli.analysis.caveats import quadrature_warning, small_jump_warning, stride_warning
 from tcsde_cli.analysis.estimates import Errors, Interval
 from tcsde_cli.analysis.evidence import Evidence
 from tcsde_cli.analysis.results import ErrorRow, OrderRow, Results, Row, label
@@ -41,9 +41,11 @@ def summarise(plan: Plan, totals: Totals) -> Results:
         *warnings_by_cause(judgements),
         *quadrature_warning(study.equation, totals.by_timing, nodes),
         *small_jump_warning(study.equation),
+        *stride_warning(study, study.fine),
     )
     heading = study.kind, study.title, study.reference_name
-    return Results(*heading, tuple(errors), tuple(orders), warnings, failures.lines)
+    tables = tuple(errors), tuple(orders)
+    return Results(*heading, *tables, warnings, failures.lines, study.resolved["grid"])
 
 
 def _gather(series: Series, comparison: Comparison, sums: Sums, position: int) -> Evidence:

@@ -13,7 +13,7 @@ from tcsde_cli.language.structure import Border, borders
 from tcsde_cli.language.symbols import DT, MARK, THETA, TIME, vector
 from tcsde_cli.model.coefficients import coefficients_of
 from tcsde_cli.model.equation import Equation
-from tcsde_cli.model.text import point_text
+from tcsde_cli.model.text import point_text, time_text
 from tcsde_cli.schemes.scheme import Method
 
 INCREMENTS = np.linspace(-6, 6, 49)  # in standard deviations: a failed step's was about one of them
@@ -29,6 +29,8 @@ def left_domains(
     """
     own = [b for b in borders(equation.entries, (TIME, *equation.state)) if b.kind == "domain"]
     where = point_text(equation, point[1:, 0])
+    if "t" in dict(equation.paces):
+        where = f"{time_text(equation, point[0, 0])}, {where}"
     if not np.isfinite(coefficients_of(equation).stacked(point)).all():
         yield from (
             (border, f"at {where}") for border in own if _least(equation, border, point) <= 0

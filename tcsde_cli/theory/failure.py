@@ -6,26 +6,24 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from tcsde_cli.arrays import Floats
-from tcsde_cli.language.structure import borders
-from tcsde_cli.language.symbols import vector
+from tcsde_cli.language.structure import Border, borders
+from tcsde_cli.language.symbols import PHYSICAL, TIME, vector
 from tcsde_cli.model.coefficients import coefficients_of
+from tcsde_cli.model.one_time import steady_times
 from tcsde_cli.model.text import formula_text, point_text
 from tcsde_cli.schemes.built_in import BUILT_IN
 from tcsde_cli.schemes.formulas import build_scheme
 from tcsde_cli.schemes.programs import Newton, program
 from tcsde_cli.schemes.scheme import Method
+from tcsde_cli.spec.study import Setting, Timing
 from tcsde_cli.theory import stability
 from tcsde_cli.theory.domains import INCREMENTS, guarded, left_domains
 from tcsde_cli.theory.pilot import PATIENT, step_from
-from tcsde_cli.theory.theory import Theory
+from tcsde_cli.theory.theory import Theory, theory_of
 
 _OVERFLOWING = 1e12  # times the start: what such a state does to a domain is beside the point
 _FAR = np.array([1e4, 1e8])  # times a state, between which the outward drift is compared
 _UNSOLVED = "had a step on which Newton's method did not converge"
-# Hutzenthaler and Jentzen (2015).
-_INCREMENT_TAMED = (
-    "x + (f(E, x)*dt + g(E, x)*dW + dJ)/max(1, dt*norm(f(E, x)*dt + g(E, x)*dW + dJ))"
-)
 
 
 @dataclass(frozen=True)
@@ -46,16 +44,25 @@ class Diagnosis:
 
 @np.errstate(all="ignore")  # the probes go to states that overflow, and allow for it
 def diagnose(
-    theory: Theory, newton: Newton, step: float, point: Floats | None, unsolved: bool
+    setting: Setting,
+    method: Method,
+    timing: Timing,
+    step: float,
+    point: Floats | None,
+    unsolved: bool,
 ) -> Diagnosis:
-    """Explain a failure. `point` is the path's last (E, x), if that is known."""
-    equation = theory.equation
+    """Explain a failure. `point` is the path's last (t, E, x), if that is known."""
+    pace = point[0] / point[1] if point is not None and setting.timed and point[:2].all() else 0
+    theory = theory_of(setting, method, timing, pace)
+    rise, point = timing.grid.operational(step), None if point is None else point[1:]
+    equation, newton = theory.equation, setting.newton
     column = _worst_of_pilot(theory) if point is None else point[:, None]
-    if unsolved and (found := _diagnose_newton(theory, newton, step, column)):
+    if unsolved and (found := _diagnose_newton(theory, newton, rise, column)):
         return found
     if np.abs(column[1:]).max() < _OVERFLOWING * max(1, *map(abs, equation.x0)):
-        for border, where in left_domains(equation, theory.method, step, column):
-            part, mended = (formula_text(equation, v) for v in (border.part, guarded(border)))
+        for border, where in left_domains(equation, theory.method, rise, column):
+            own = _as_written(theory, border)
+            part, mended = (formula_text(equation, v) for v in (own.part, guarded(own)))
             what = f"left the domain of {part}" + f" {where}" * (point is not None)
             return Diagnosis(what, Remedy(f"To prevent that, write {mended} in place of {part}"))
     what, detail = _UNSOLVED if unsolved else "overflowed", ""
@@ -64,9 +71,21 @@ def diagnose(
     if theory.diverges or _explodes(theory):
         return Diagnosis(what, steadier_scheme(theory), detail)
     start = np.array([0, *equation.x0])[:, None]
-    at_start = 0 if theory.assumptions.in_state else stability.drift_rate(equation, start)
-    rate = max(theory.drift_rate, at_start, 4 / step)
-    return Diagnosis(what, Remedy("Use finer steps", step=1 / (2 * rate)), detail)
+    at_start = (
+        0 if theory.assumptions.in_state else stability.drift_rate(theory.views[0].equation, start)
+    )
+    finer = min(theory.resolving(theory.drift_scale, 1 / 2), step / 8)
+    finer = min(finer, theory.step_for(1 / (2 * at_start))) if at_start else finer
+    return Diagnosis(what, Remedy("Use finer steps", step=finer), detail)
+
+
+def _as_written(theory: Theory, border: Border) -> Border:
+    """Find the border of a coefficient again, with the t that the user wrote."""
+    if theory.times is None:
+        return border
+    equation, steady = theory.times.equation, steady_times(theory.times.pace)
+    own = borders((*equation.entries, *equation.time_drift), (PHYSICAL, TIME, *equation.state))
+    return next((twin for twin in own if twin.part.xreplace(steady) == border.part), border)
 
 
 def _worst_of_pilot(theory: Theory) -> Floats:
@@ -91,9 +110,11 @@ def steadier_scheme(theory: Theory) -> Remedy:
             return Remedy(f"Use the {'implicit' if theta else 'tamed'} scheme", changes)
     if len(equation.x0) > 1 or equation.brownian > 1:
         return Remedy("No built-in scheme will help, as none tames the noise")
-    return Remedy(
-        "Tame the noise as well as the drift", {"scheme": f'{{update: "{_INCREMENT_TAMED}"}}'}
-    )
+    move = "f(E, x)*dt + g(E, x)*dW + dJ"
+    move += " + time_drift(E, x)*dtau" * bool(theory.times and theory.times.equation.time_drift)
+    # Hutzenthaler and Jentzen (2015).
+    update = f"x + ({move})/max(1, {'step' if theory.times else 'dt'}*norm({move}))"
+    return Remedy("Tame the noise as well as the drift", {"scheme": f'{{update: "{update}"}}'})
 
 
 def _diagnose_newton(

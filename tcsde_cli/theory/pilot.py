@@ -17,7 +17,7 @@ from tcsde_cli.schemes.scheme import Method
 
 PATIENT = Newton(1e-10, 200)  # whatever the spec allows: a probe may start far from its root
 _PATHS, _PHASES, _STEPS = 512, 12, 12  # the step is chosen anew for each phase; all take 20 ms
-_RESOLVED = 0.25  # step times the drift's rate, at which Euler's scheme is still near the solution
+RESOLVED = 0.25  # of an equation's shortest time scale: the longest step that can be asymptotic
 _JUMPS_A_STEP = 2  # more would cost a round of numpy calls each
 _MOST_STEPS = 1e15  # in the duration, at the pilot's pace: they are counted in integers
 _RATED = 16  # states at which the drift's rate is taken
@@ -49,7 +49,7 @@ def run_pilot(equation: Equation, method: Method, duration: float) -> Pilot:
         rates = np.abs(coefficients.drift_eigenvalues(found[-1][:, :_RATED])).max(axis=1)
         pace = max(
             (_PHASES - phase) * _STEPS / (duration - time),
-            float(np.quantile(np.nan_to_num(rates), 0.75)) / _RESOLVED,
+            float(np.quantile(np.nan_to_num(rates), 0.75)) / RESOLVED,
             equation.levy.intensity / _JUMPS_A_STEP if equation.levy else 0,
         )
         pace = min(pace, _MOST_STEPS / duration)
@@ -80,7 +80,6 @@ def step_from(
     dw = np.broadcast_to(np.multiply(noise, np.sqrt(dt)), (len(program.w), count))
     collected = np.zeros((len(program.c), count)) + jumps
     with np.errstate(all="ignore"):
-        stepper(program)(
-            points[0], np.float64(dt), dw, theta or 0.0, np.zeros(count, bool), *x, *collected
-        )
+        given = points[0], np.float64(dt), np.float64(dt), dw, 0 * dw
+        stepper(program)(*given, theta or 0.0, np.zeros(count, bool), *x, *collected)
     return x

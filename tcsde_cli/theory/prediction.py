@@ -1,7 +1,7 @@
 """The order in the limit that theory gives a method. docs/theory.md has the rules in words."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import lru_cache
 
 import numpy as np
@@ -14,24 +14,12 @@ from tcsde_cli.model.dependence import closed_moments, has_constant_mean
 from tcsde_cli.model.small_jumps import StableLike
 from tcsde_cli.schemes.local_errors import ErrorTerm, LocalErrors, leading_order
 from tcsde_cli.schemes.orders import Measure
+from tcsde_cli.theory.pilot import RESOLVED
+from tcsde_cli.theory.predicted import Prediction
+from tcsde_cli.theory.random_clocks import on_random_clock
 from tcsde_cli.theory.theory import TOO_LARGE, Theory
 
 _ROUGH = 1e4  # changes in a horizon: a coefficient with so many is rough everywhere
-_RESOLVED = 0.25  # of the equation's shortest time scale: the longest step that can be asymptotic
-
-
-@dataclass(frozen=True)
-class Prediction:
-    """An order, and about the step under which it sets in."""
-
-    order: float = math.nan
-    onset: float = math.nan
-    why_not: str = ""  # what keeps the order from being a theorem; it is then only a guide
-    zero: bool = False  # whether a weak error should vanish at every step
-
-    @property
-    def proved(self) -> float:
-        return math.nan if self.why_not else self.order
 
 
 @lru_cache(maxsize=256)
@@ -42,8 +30,8 @@ def predict(theory: Theory, measure: Measure, horizon: float, stops_short: bool)
     if consistency.faults or consistency.doubt or theory.boundary is not None:
         return Prediction(why_not="the scheme is not known to converge to the solution")
     found = _formal_order(theory, measure, horizon, stops_short)
-    rate = max(theory.drift_rate, theory.time_rate * (theory.equation.holder == 1), 1 / horizon)
-    found = replace(found, onset=float(np.fmin(found.onset, _RESOLVED / rate)))
+    resolved = min(theory.resolving(theory.scale), theory.step_for(RESOLVED * horizon))
+    found = replace(found, onset=float(np.fmin(found.onset, resolved)))
     if found.zero or (function is not None and _keeps_the_mean(theory, function)):
         return Prediction(why_not="it finds no error at any step", zero=True)
     if not found.why_not and not theory.assumptions.lipschitz:
@@ -64,32 +52,50 @@ def _keeps_the_mean(theory: Theory, function: Expr) -> bool:
 def _formal_order(
     theory: Theory, measure: Measure, horizon: float, stops_short: bool
 ) -> Prediction:
-    equation, assumptions = theory.equation, theory.assumptions
-    if rough := assumptions.in_state or (assumptions.in_time if equation.holder == 1 else None):
+    equation, times = theory.equation, theory.times
+    if rough := theory.roughness:
         return Prediction(why_not=rough.text(equation))
     if equation.holder < 1:
         return _rough_order(theory, measure, horizon)
-    if (local := theory.local_errors) is None:
+    if theory.local_errors is None:
         return Prediction(why_not=TOO_LARGE)
-    try:
+
+    def order_from(local: LocalErrors | None) -> Prediction:
+        assert local
         if measure.function is None:
-            found = _strong_order(theory, local, measure.power, horizon, stops_short)
+            return _strong_order(theory, local, measure.power, horizon, stops_short)
+        return _weak_order(theory, local, measure, stops_short)
+
+    try:
+        if times and not times.grid.steady:
+            found = on_random_clock(theory, times, measure, order_from)
         else:
-            found = _weak_order(theory, local, measure, stops_short)
+            found = order_from(theory.local_errors)
+            found = replace(found, onset=theory.step_for(found.onset))
     except ArithmeticError as error:
         return Prediction(why_not=str(error))
     kinks = [kink for value in equation.entries for kink in value.atoms(Kink)]
-    if any(kink.has(*equation.state) for kink in kinks) and not found.order <= 0.5:
+    if any(kink.has(*equation.state) for kink in kinks) and not found.order <= _index(theory) / 2:
         return replace(found, order=math.nan, why_not="a coefficient has a kink")
     if math.isnan(found.order) and not found.why_not:
         return replace(found, why_not="the step is exact as far as it was followed")
     return found
 
 
+def _index(theory: Theory) -> float:
+    return theory.times.grid.index if theory.times else 1.0
+
+
 def _rough_order(theory: Theory, measure: Measure, horizon: float) -> Prediction:
     """Give the Hölder exponent in time, where it is sure to be the least of the orders."""
     holder, everywhere = theory.equation.holder, theory.time_rate * horizon > _ROUGH
-    if measure.function is None and everywhere and holder <= min(0.5, 1 / measure.power):
+    one_time = theory.times is None or theory.times.grid.steady
+    if (
+        measure.function is None
+        and everywhere
+        and one_time
+        and holder <= min(0.5, 1 / measure.power)
+    ):
         return Prediction(holder)
     return Prediction(why_not="the coefficients are only Hölder in time")
 
@@ -103,7 +109,7 @@ def _strong_order(
     )
     levy = equation.levy
     if not (isinstance(levy, StableLike) and power < 2 and not formula.adapted):
-        return Prediction(*leading_order(terms))
+        return Prediction(*leading_order(terms), terms=tuple(terms))
     # Under the norm 2 the true small jumps are smaller than the Gaussian that stands for them.
     if equation.brownian:
         order, _ = leading_order(terms)
@@ -146,7 +152,8 @@ def _weak_order(
     equation, function = theory.equation, measure.function
     assert function is not None
     moments, variables = closed_moments(equation, function)
-    order = local.weak(moments, tuple(variables.tolist()))
+    constants = (False,) * (len(local.solution.equation.x0) - len(variables))
+    order = local.weak(moments, (*variables.tolist(), *constants))
     if equation.levy and moments > 1 and order > 1:
         if not (stops_short or local.two_jumps.size):
             return Prediction(why_not="above the order 1, jumps are not followed")

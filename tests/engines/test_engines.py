@@ -34,6 +34,13 @@ HUGE = {
     "jump": "x*z/2 + cos(x)*z",
 }
 HUGE |= {"levy": {"name": "uniform", "rate": 3}, "x0": "2^43"}
+TIMED = {
+    "time_drift": "-x",
+    "diffusion": "cos(x + t)",
+    "jump": "t*z",
+    "levy": HUGE["levy"],
+    "x0": 1,
+}
 CASES = {
     "paper": {"model": "sine-jump", "theta": [0, 0.5], "norms": ["rms", "max"]},
     "pendulum": {"model": "pendulum", "theta": 1, "endpoint": "exact", "steps": [0.3, 0.1]},
@@ -41,6 +48,8 @@ CASES = {
     "four dimensions": {"model": CHAIN, "theta": 0.5},
     "functions": {"model": EVERY_FUNCTION},
     "huge": {"model": HUGE, "norms": "max"},
+    "physical": {"model": TIMED, "grid": "physical", "scheme": "milstein", "norms": ["rms", "sup"]},
+    "timed": {"model": {**TIMED, "time_drift": "E"}, "endpoint": "exact"},
     "resampled": {"model": "sine-jump", "estimator": "resampled", "samples": 10_000, "alpha": 0.9},
 }
 
@@ -61,7 +70,7 @@ def test_compiled_normals_are_numpy_s():
     paths, states = [], []
     for function in (NumpyEngine().fill, fill):
         rng, w = generator((3,), Stream.BROWNIAN), np.zeros((2, 2, 500_000))
-        function(w, rng, np.arange(500_000), np.ones(500_000, np.int64), 1.0)
+        function(w, 2, rng, np.arange(500_000), np.ones(500_000, np.int64), 1.0)
         paths.append(w[1])
         states.append(rng.random())
     assert np.sum(np.abs(paths[0]) > 3.66) > 100  # the ziggurat's tail was reached
@@ -70,7 +79,7 @@ def test_compiled_normals_are_numpy_s():
 
 
 @pytest.mark.parametrize("engine", ENGINES)
-@pytest.mark.parametrize("case", ["paper", "pendulum", "adapted", "huge"])
+@pytest.mark.parametrize("case", ["paper", "pendulum", "adapted", "huge", "physical", "timed"])
 def test_a_block_depends_on_neither_its_neighbours_nor_the_chunks(engine, case, monkeypatch):
     plan = plan_study(study(**CASES[case]))
     chosen, blocks = engines.choose_engine(engine, plan), [Block(0, 0, 500), Block(0, 500, 500)]

@@ -26,7 +26,7 @@ def test_compiled_code_that_differs_from_numpy_is_not_used(broken, monkeypatch):
     if broken == "sin":
         monkeypatch.setitem(vector_math.QUICK, "sin", vector_math.QUICK["tanh"])
     else:
-        monkeypatch.setattr(normals, "_LAYERS", normals._LAYERS * [[1 + 1e-9], [1], [1]])
+        monkeypatch.setattr(normals, "LAYERS", normals.LAYERS * [[1 + 1e-9], [1], [1]])
     plan, said = plan_study(study(model=WAVY, samples=10**8)), []
     assert choose_engine("auto", plan, said.append).name == "numpy"
     assert f"the compiled {broken} differ" in said[0]

@@ -84,7 +84,7 @@ def test_the_core_is_the_papers_formula(model, engine):
     assert plan.ladder.fine == FINE
 
     w, jumps = [[] for _ in clocks], [[] for _ in clocks]
-    for chunk in plan.ladder.noise(batches).chunks(NumpyEngine().fill):
+    for chunk in plan.ladder.noise(batches).chunks(NumpyEngine()):
         for path in range(chunk.w.shape[2]):
             w[path] += list(chunk.w[bool(chunk.start) :, :, path].copy())
         events = chunk.jumps

@@ -66,6 +66,11 @@ def test_dask_gives_the_same_bytes_though_a_worker_is_killed():
             finish(run)
         assert tables(Path("a")) == tables(Path("b"))
 
+        on_t = ("--set", "grid=physical", "--samples", 2000)
+        for run in [strong("c", "--scheduler", address, *on_t), strong("d", *on_t)]:
+            finish(run)
+        assert tables(Path("c")) == tables(Path("d"))
+
         process = strong("lost", "--scheduler", address, *LONG)
         wait_until(lambda: stored("lost"))
         scheduler.kill()

@@ -120,7 +120,7 @@ def test_a_parameter_may_have_any_name(name):
         ("theta: 0.5", "thetta: 1", "11: thetta: .*did you mean 'theta'"),
         ("normal", "normel", "6: model.levy.name: .*did you mean 'normal'"),
         ("-a*x", "-A*x", "2: model.drift: .*did you mean 'a'"),
-        ("-a*x", "-a*x*t", "2: model.drift: 't' is kept for physical time"),
+        ("-a*x", "-a*x*dtau", "2: model.drift: unknown name 'dtau'"),
         ("  jump: x*z\n", "", "4: model.levy: has no `jump`"),
         ("0.9]", "1.5]", r"10: alpha: found '1.5'; give a number in \(0, 1\]"),
         ("0.9]", "0.9", "10: alpha: not valid YAML"),

@@ -23,14 +23,17 @@ def assert_mild(results, reference, sigmas=SIGMAS):
 
 @pytest.mark.parametrize("reference", ["successive", "exact", "2^-8"])
 def test_mild_strong_errors(reference):
-    results = run(alpha=[0.45, 0.9], theta=[0, 0.5, 1], reference=reference, samples=100_000)
+    engine, changes = QUICKEST if "^" in reference else "numpy", {"theta": [0, 0.5, 1]}
+    results = run(
+        "strong", engine, alpha=[0.45, 0.9], reference=reference, samples=10**5, **changes
+    )
     assert len(results.errors) == 24
     assert_mild(results, reference)
 
 
 def test_mild_weak_errors():
     changes = {"alpha": [0.45, 0.9], "theta": [0, 0.5, 1], "functions": ["x", "x^2"]}
-    results = run("weak", reference="exact", samples=500_000, **changes)
+    results = run("weak", QUICKEST, reference="exact", samples=500_000, **changes)
     assert len(results.errors) == 48
     assert_mild(results, "exact")
 

@@ -6,7 +6,8 @@ from tcsde_cli.analysis.causes import Finding, at_steps, check, forecast, ladder
 from tcsde_cli.analysis.evidence import FEWEST_STEPS, Evidence
 from tcsde_cli.analysis.series import Series
 from tcsde_cli.arrays import Floats
-from tcsde_cli.model.clocks import Steady
+from tcsde_cli.language.symbols import PHYSICAL
+from tcsde_cli.schemes.orders import held_never_converges
 from tcsde_cli.theory.failure import Remedy
 
 # Below these counts the intervals cover the exact errors too seldom.
@@ -18,14 +19,13 @@ _DISPUTED_SHARE = 1 / 4
 _STEPS_A_PATH = 8  # on the coarsest level of a ladder that is advised
 
 
-@forecast("horizon", "The coarsest step is longer than the operational time of an average path")
+@forecast("horizon", "The coarsest step is longer than an average path")
 def horizon(series: Series) -> Finding | None:
-    mean = series.horizon
+    mean = series.span
     if series.study.steps[0] <= mean:
         return None
-    return Finding(
-        f"E(T) is about {mean:.2g}", remedy=Remedy("Use finer steps", step=mean / _STEPS_A_PATH)
-    )
+    length = f"T is {mean:.3g}" if series.grid.physical else f"E(T) is about {mean:.2g}"
+    return Finding(length, remedy=Remedy("Use finer steps", step=mean / _STEPS_A_PATH))
 
 
 @forecast(
@@ -35,9 +35,45 @@ def horizon(series: Series) -> Finding | None:
     explains=("bend", "sign", "rounding"),
 )
 def remainder(series: Series) -> Finding | None:
-    if not (series.stops_short and isinstance(series.timing.clock, Steady)):
+    if not (series.stops_short and (series.grid.steady or series.grid.physical)):
         return None
     return Finding(remedy=Remedy("Give steps that divide T, or land on it", {"endpoint": "exact"}))
+
+
+@forecast(
+    "clock",
+    "The gamma clock has no index, so on the physical grid its errors fall only as a power of "
+    "1/log(1/Δ), and have no order",
+    explains=("bend", "wide", "stiff", "unstable", "jumps", "reference", "tails"),
+)
+def clock(series: Series) -> Finding | None:
+    if series.grid.index or series.prediction.order > 0 or series.prediction.zero:
+        return None
+    if any(H.has(*series.study.equation.state, PHYSICAL) for H in series.study.equation.time_drift):
+        return Finding(remedy=Remedy("No steps or samples will change that"))
+    return Finding(remedy=Remedy("Take equal steps of E", {"grid": "operational"}))
+
+
+@forecast(
+    "norm",
+    "The error in the norm `sup` does not go to zero",
+    explains=("bend", "wide", "jumps", "tails", "reference"),
+)
+def norm(series: Series) -> Finding | None:
+    why = held_never_converges(series.study.equation, series.measure, series.grid)
+    remedy = Remedy("No steps will change that: look only at the grid points", {"norms": "max"})
+    return Finding(why, remedy=remedy) if why else None
+
+
+@forecast(
+    "",
+    "The error in the norm `sup` holds a logarithm, so its slope stays under the limit at any step",
+    "`expected` allows for that, and `predicted` does not",
+)
+def logarithm(series: Series) -> Finding | None:
+    if not series.logarithm or norm.finder(series) or series.study.expect is not None:
+        return None
+    return Finding(f"by about {series.logarithm:.2f} on these steps", decisive=False)
 
 
 @check("samples", "Too few samples for an interval to be trusted", "Use more samples")
@@ -80,11 +116,14 @@ def rare_jumps(evidence: Evidence) -> Floats:
     it has been drawn.
     """
     basis, series = evidence.basis, evidence.series
-    levy = series.study.equation.levy
-    rate = levy.moment(0) if levy else 0.0
-    if rate and not series.stops_short:  # then it takes two jumps in one step
+    equation, grid = series.study.equation, series.grid
+    rate = equation.levy.moment(0) if equation.levy else 0.0
+    waits = not (grid.steady or grid.physical) and equation.feels_waits(equation.jump)
+    if rate and not (series.stops_short or waits):  # then it takes two jumps in one step
         rate *= min(1, rate * series.horizon) * series.theory.minds_two_jumps
-    hidden = not basis.signed and basis.power * basis.slope().high < _SLOWEST_RIVAL_OF_JUMPS
+    rival = _SLOWEST_RIVAL_OF_JUMPS * grid.index
+    hidden = not basis.signed and basis.power * basis.slope().high < rival
     if not rate or hidden:
         return np.full(len(basis.steps), np.inf)
-    return evidence.paths * rate * basis.steps * _DISPUTED_SHARE
+    rises = np.array([grid.operational(step) for step in basis.steps])
+    return evidence.paths * rate * rises * _DISPUTED_SHARE

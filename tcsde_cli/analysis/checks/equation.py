@@ -16,7 +16,6 @@ from tcsde_cli.theory.stability import largest_stable_step
 from tcsde_cli.theory.theory import TOO_LARGE
 
 _SYMPTOMS = ("bend", "wide", "noise", "zero", "sign", "jumps", "tails", "weights", "rounding")
-_RESOLVED = 0.25  # step times rate, for the coarsest step of a ladder that is advised
 _FAR = (1e6, 1e12)  # times a state: between these a bounded function hardly grows
 _LEVEL = 1.5  # times its size at the first; log x doubles
 _LARGEST_SHIFT = 0.02  # of an order: about the half-width of a good run's interval
@@ -33,7 +32,7 @@ _DISPUTED = 0.25  # of a step: the time for which a level and its half have diff
 def moment(series: Series) -> Finding | None:
     if not series.missing_moment:
         return None
-    equation = series.study.equation
+    equation = series.theory.equation
     remedy = Remedy("No samples will change that: use a lighter norm", {"norms": "mean"})
     if series.measure.function is not None:
         bounded = {"functions": f"atan({equation.names[0]})"}
@@ -76,20 +75,19 @@ def _is_bounded(series: Series) -> bool:
 )
 def unstable(series: Series) -> Finding | None:
     theory, coarsest = series.theory, float(series.study.steps[0])
-    step = largest_stable_step(
-        theory.equation, theory.method, theory.states, series.horizon, coarsest
-    )
+    step = math.inf
+    for view in theory.views if series.grid.physical else theory.views[:1]:
+        span = series.span if view.physical else series.horizon
+        given = theory.states_in(view), span, theory.time_in(view, coarsest)
+        found = largest_stable_step(view.equation, view.method, *given)
+        step = min(step, theory.step_for(found, view.physical))
     if math.isinf(step):
         return None
     words = "Use finer steps"
     if series.method.theta != 1:
         words = "θ = 1 is stable at any step, but an order needs finer steps with either"
-    return Finding(
-        f"above the step {step:.2g}",
-        remedy=Remedy(
-            words, step=min(step / 2, _RESOLVED / theory.drift_rate if theory.drift_rate else step)
-        ),
-    )
+    remedy = Remedy(words, step=min(step / 2, theory.resolving(theory.drift_scale)))
+    return Finding(f"above the step {step:.2g}", remedy=remedy)
 
 
 @forecast(
@@ -99,15 +97,14 @@ def unstable(series: Series) -> Finding | None:
 )
 def stiff(series: Series) -> Finding | None:
     theory, steps = series.theory, series.study.steps
-    in_time = theory.time_rate if theory.equation.holder == 1 else 0
-    rate = max(theory.drift_rate, in_time)
+    scale = theory.scale
     # Where only a few coarse steps are too long, they show as a bend if they matter.
-    if rate * steps[len(steps) // 2] <= 1:
+    if steps[len(steps) // 2] <= theory.resolving(scale, 1):
         return None
-    what = "a coefficient changes" if rate == in_time else "the drift acts"
+    unit = (" of t" if scale.physical else " of E") * (len(theory.views) > 1)
     return Finding(
-        f"{what} within a time of {1 / rate:.2g}",
-        remedy=Remedy("Use finer steps", step=_RESOLVED / rate),
+        f"{scale.what} within a time of {scale.time:.2g}{unit}",
+        remedy=Remedy("Use finer steps", step=theory.resolving(scale)),
     )
 
 
@@ -117,7 +114,7 @@ def stiff(series: Series) -> Finding | None:
     explains=("bend", "wide"),
 )
 def threshold(series: Series) -> Finding | None:
-    equation, steps, theory = series.study.equation, series.study.steps, series.theory
+    equation, steps, theory = series.theory.equation, series.study.steps, series.theory
     levy = equation.levy
     if not isinstance(levy, StableLike) or series.measure.function is not None or len(steps) < 2:
         return None
@@ -129,8 +126,8 @@ def threshold(series: Series) -> Finding | None:
     noise = coefficients.diffusion(states)[:, : equation.brownian]
     variance = np.nansum(noise**2) / max(np.nansum(slopes**2), 1e-300)
     tried = levy.threshold / 2.0 ** np.arange(_HALVINGS)
-    times = _DISPUTED * np.array([float(steps[0]), float(steps[-1])])
-    shifts = order_shifts(
+    times = _DISPUTED * np.array([series.grid.operational(float(steps[k])) for k in (0, -1)])
+    shifts = series.grid.index * order_shifts(
         levy, tried, bool(equation.stand_ins), variance, times, series.measure.power
     )
     if not abs(shifts[0]) > _LARGEST_SHIFT:
@@ -149,9 +146,8 @@ def threshold(series: Series) -> Finding | None:
     "", "The theorems' assumptions fail, so no order is predicted, and `expected` is no guarantee"
 )
 def assumptions(series: Series) -> Finding | None:
-    found, equation = series.theory.assumptions, series.study.equation
-    rough = found.in_state or (found.in_time if equation.holder == 1 else None)
-    if rough:
+    found, equation = series.theory.assumptions, series.theory.equation
+    if rough := series.theory.roughness:
         return Finding(f"Lipschitz: {rough.text(equation)}", decisive=False)
     if not found.square_integrable:
         return Finding("∫|h|² dν is infinite", decisive=False)
@@ -163,11 +159,11 @@ def assumptions(series: Series) -> Finding | None:
 
 @forecast("", "The theorems' step condition θ·√C*·Δ < 1 fails on the coarsest step")
 def step_condition(series: Series) -> Finding | None:
-    found, step = series.theory.assumptions, float(series.study.steps[0])
+    found, step = series.theory.assumptions, series.grid.operational(float(series.study.steps[0]))
     value = found.step_condition(series.method.theta or 0, step)
     if value < 1 or not found.lipschitz or stiff.finder(series):
         return None
-    return Finding(f"it holds under {step / value:.2g}", decisive=False)
+    return Finding(f"it holds under {series.grid.nominal(step / value):.2g}", decisive=False)
 
 
 @forecast("", "No order is predicted")

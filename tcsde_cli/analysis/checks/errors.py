@@ -53,8 +53,8 @@ def rounding(evidence: Evidence) -> Finding | None:
     if not rounded.any():
         return None
     halvings = int(rounded.sum())
-    remedy = Remedy("No other steps will give an order, as coarser ones do not fit into E(T)")
-    if study.steps[0] * 2**halvings <= evidence.series.horizon / 2:
+    remedy = Remedy("No other steps will give an order, as coarser ones do not fit into a path")
+    if study.steps[0] * 2**halvings <= evidence.series.span / 2:
         remedy = Remedy("Use coarser steps", moved_ladder(study, -halvings))
     elif (~rounded).sum() >= FEWEST_STEPS:
         kept = [step for step, lost in zip(study.steps, rounded, strict=True) if not lost]
@@ -71,6 +71,10 @@ def tails(evidence: Evidence) -> Finding | None:
     study = evidence.series.study
     if study.resampled or not evidence.heavy.any():
         return None
+    if study.drawn and not all(timing.grid.steady for timing in study.timings):
+        more = {"samples": str(_MANY_MORE * evidence.paths)}  # `resampled` is refused here
+        remedy = Remedy("Use many more samples or a shorter T", more)
+        return Finding(at_steps(evidence.basis, evidence.heavy), remedy=remedy)
     changes = {"estimator": "resampled"} | ({"norms": "rms"} if study.pathwise else {})
     if study.samples < _RESAMPLED_PATHS:
         changes["samples"] = "1e5"

@@ -3,12 +3,15 @@
 from tcsde_cli.analysis.causes import Finding, forecast
 from tcsde_cli.analysis.series import Series
 from tcsde_cli.model.text import point_text
+from tcsde_cli.theory.failure import Remedy
+
+_CORRECT = "No steps or samples will change that: correct its formula"
 
 
 @forecast(
     "limit",
     "The scheme does not converge to the solution",
-    "No steps or samples will change that: correct its formula",
+    _CORRECT,
     explains=(
         "bend",
         "wide",
@@ -25,6 +28,9 @@ from tcsde_cli.model.text import point_text
 )
 def limit(series: Series) -> Finding | None:
     faults = series.theory.consistency(series.study.kind == "weak").faults
+    if faults and series.study.drawn:
+        words = "dt is the increment of E, and `time_drift(E, x)` goes with dtau, that of t"
+        return Finding("; ".join(faults), remedy=Remedy(f"{_CORRECT}. In it {words}"))
     return Finding("; ".join(faults)) if faults else None
 
 

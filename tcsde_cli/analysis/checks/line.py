@@ -49,8 +49,10 @@ def _contradicts_theory(evidence: Evidence) -> bool:
     prediction, order = evidence.series.prediction, evidence.order
     if math.isnan(prediction.order) or evidence.series.missing_moment:
         return False
-    verdict, limit = evidence.verdict_for(order), Interval(*[prediction.order] * 3)
-    apart = max(order.low - prediction.order, prediction.order - order.high)
+    series = evidence.series
+    aim = prediction.order - series.logarithm * (series.study.expect is None)
+    verdict, limit = evidence.verdict_for(order), Interval(aim, aim, aim)
+    apart = max(order.low - aim, aim - order.high)
     if verdict == "inconclusive":
         return apart > evidence.series.study.tolerance
     return apart > 0 and verdict != evidence.verdict_for(limit)

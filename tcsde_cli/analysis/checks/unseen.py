@@ -13,7 +13,9 @@ from tcsde_cli.language.structure import borders, degree
 from tcsde_cli.language.symbols import TIME
 from tcsde_cli.model.coefficients import coefficients_of
 from tcsde_cli.model.singularities import singularities
+from tcsde_cli.model.text import time_text
 from tcsde_cli.theory.failure import Remedy
+from tcsde_cli.theory.stability import time_rate
 
 _SMALLEST_REAL_ERROR = 1e-10  # of the solution's size: what a sound study may have to measure
 _WIDEST_SCALES = 1e6  # between variables: beyond it the largest's rounding is another's error
@@ -60,9 +62,8 @@ def _shared_by_levels(evidence: Evidence) -> str:
     series, basis = evidence.series, evidence.basis
     missed, time = _missed_jump(series)
     if missed > basis.spreads[-1] and not basis.signed:
-        return (
-            f"every level misses the jump of a coefficient at E = {time:.3g}, by about {missed:.2g}"
-        )
+        when = time_text(series.theory.own_view.coefficients, time)
+        return f"every level misses the jump of a coefficient at {when}, by about {missed:.2g}"
     real = evidence.table.spreads > _SMALLEST_REAL_ERROR * evidence.size
     if (evidence.rounded(basis) & ~evidence.rounded(evidence.table) & real).any():
         return (
@@ -75,16 +76,19 @@ def _shared_by_levels(evidence: Evidence) -> str:
 
 def _missed_jump(series: Series) -> tuple[float, float]:
     """Give the error of the finest level at a coefficient's jump in time, and that time."""
-    equation, step = series.study.equation, float(series.study.steps[-1]) / 2
-    found = [(0.0, 0.0)]
-    for one in singularities(equation, series.theory.longest):
+    view, found = series.theory.own_view, [(0.0, 0.0)]
+    equation, step = (
+        view.coefficients,
+        series.theory.time_in(view, float(series.study.steps[-1]) / 2),
+    )
+    for one in singularities(equation, series.theory.longest * view.pace):
         time = one.point[0]
         late = math.ceil(time / step - _ON_GRID) * step - time
         if (
             one.in_time
             and one.behaviour == "jumps"
             and late > _ON_GRID * step
-            and time < series.horizon
+            and time < (series.span if view.physical else series.horizon)
         ):
             states = series.theory.states[1:]
             before, after = (
@@ -102,26 +106,25 @@ def _missed_jump(series: Series) -> tuple[float, float]:
 
 def _could_slip_through(series: Series) -> bool:
     """Tell whether a coefficient can do something between the states and times of every level."""
-    equation, theory = series.study.equation, series.theory
-    values = equation.entries
+    theory, view = series.theory, series.theory.own_view
+    equation, values = view.coefficients, view.coefficients.entries
+    coarsest, longest = (
+        theory.time_in(view, float(series.study.steps[0])),
+        theory.longest * view.pace,
+    )
     kinks = [b for b in borders(values, (TIME, *equation.state)) if b.kind == "kink"]
     for kink in kinks:
         if kink.edge.free_symbols != {TIME} or degree(kink.edge, [TIME]) != 1:
             return True
-        steps = float(-kink.edge.xreplace({TIME: 0}) / kink.edge.diff(TIME) / series.study.steps[0])
-        if (
-            abs(steps - round(steps)) > _ON_GRID
-            and 0 < steps * series.study.steps[0] < theory.longest
-        ):
+        steps = float(-kink.edge.xreplace({TIME: 0}) / kink.edge.diff(TIME)) / coarsest
+        if abs(steps - round(steps)) > _ON_GRID and 0 < steps * coarsest < longest:
             return True
     smooth = [value.xreplace({kink.part: 1 for kink in kinks}) for value in values]
     if all(math.isfinite(degree(sympy.S(value), [TIME])) for value in smooth):
         return False  # a polynomial cannot hide between a ladder's points
-    if (
-        0
-        < series.reference
-        * max(series.theory.time_rate, _MUCH_FINER / float(series.study.steps[-1]))
-        <= 1
-    ):
+    rate = time_rate(equation, theory.duration * view.pace)
+    resolved = theory.step_for(1 / rate, view.physical) if rate else math.inf
+    fine = min(resolved, float(series.study.steps[-1]) / _MUCH_FINER)
+    if 0 < series.reference <= fine:
         return False  # the reference has looked between them
     return series.method.scheme.formula.built_in or math.isfinite(series.prediction.order)

@@ -13,7 +13,7 @@ import numba
 import numpy as np
 
 from tcsde_cli.arrays import Floats, Ints
-from tcsde_cli.engines.compiled import kernels, normals, selftest
+from tcsde_cli.engines.compiled import clock, kernels, normals, selftest
 from tcsde_cli.engines.compiled.compiler import compile_loop
 from tcsde_cli.engines.compiled.vector_math import (
     CAREFUL,
@@ -24,7 +24,10 @@ from tcsde_cli.engines.compiled.vector_math import (
 )
 from tcsde_cli.engines.levels import Level, Track
 from tcsde_cli.language.printing import define
+from tcsde_cli.model.clocks import Stable
 from tcsde_cli.noise.chunks import Chunk
+from tcsde_cli.noise.crossings import Cells, Crossings
+from tcsde_cli.noise.drawing import Extend
 from tcsde_cli.schemes.programs import Program
 
 _MANY_FAR = 0.1  # of the paths beyond a quick sine's range: repeating more costs more than care
@@ -40,22 +43,35 @@ class NumbaEngine:
     name = "numba"
     width = 2500
 
-    def check(self, programs: Sequence[Program]) -> None:
+    def check(self, programs: Sequence[Program], crossings: bool) -> None:
         """Raise a `RunError` unless what the programs need agrees with numpy."""
-        selftest.check_functions(programs, careful=False)
+        selftest.check_functions((line for code in programs for line in code.lines), careful=False)
+        if crossings:
+            selftest.check_clock()
         if any(program.w for program in programs):
             selftest.check_normals()
 
-    def prepare(self, programs: Sequence[Program], traced: bool) -> None:
+    def prepare(self, programs: Sequence[Program], crossings: bool, traced: bool) -> None:
+        if crossings:
+            clock.compiled()
         for program in programs:
             _kernel(program, traced, False)
         if any(program.w for program in programs):
             normals.compiled()
 
+    def extender(self, cells: Cells) -> Extend:
+        return clock.extender(cells) if isinstance(cells.clock, Stable) else Crossings(cells).extend
+
     def fill(
-        self, w: Floats, rng: np.random.Generator, columns: Ints, lengths: Ints, scale: float
+        self,
+        w: Floats,
+        m: int,
+        rng: np.random.Generator,
+        columns: Ints,
+        lengths: Ints,
+        scale: float,
     ) -> None:
-        normals.fill(w, rng, columns, lengths, scale)
+        normals.fill(w, m, rng, columns, lengths, scale)
 
     def advance(self, level: Level, chunk: Chunk) -> None:
         if not level.completed(chunk) and not len(chunk.jumps.path):
@@ -81,8 +97,7 @@ class NumbaEngine:
 
 @lru_cache(maxsize=128)
 def _has_range(program: Program) -> bool:
-    lines = (*program.step, *program.iterate, *program.event)
-    return any(f"{name}(" in line for name in RANGED for line in lines)
+    return any(f"{name}(" in line for name in RANGED for line in program.lines)
 
 
 def _run_kernel(track: Track, level: Level, chunk: Chunk, careful: bool) -> None:
@@ -128,7 +143,7 @@ def _repeat_carefully(track: Track, level: Level, chunk: Chunk, x: Floats, c: Fl
 @lru_cache(maxsize=128)
 def _kernel(program: Program, traced: bool, careful: bool) -> Callable[..., None]:
     if careful:  # few runs need these, so they are checked only now
-        selftest.check_functions([program], careful)
+        selftest.check_functions(program.lines, careful)
     scope = {**(CAREFUL if careful else QUICK), "use_widest_vectors": use_widest_vectors}
     source = kernels.kernel(program, traced)
     function = define("advance", kernels.ARGUMENTS, source, {**scope, "solve": _solve})

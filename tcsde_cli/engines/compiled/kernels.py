@@ -23,12 +23,12 @@ def kernel(program: Program, traced: bool) -> list[str]:
     jumps = bool(program.event)
     step = [
         "point = n * ratio",
-        "E = (origin + point) * fine",
+        f"{program.grid[0]}, nominal = (origin + point) * fine, ratio * fine",
         "before = w[point - start] if point >= start else w_last",
         *(_take_jumps(program) if jumps else ()),
         "if point + ratio > stop: break",
         "while count > 0 and ends[count - 1] < point + ratio: count -= 1",
-        "dt, after = ratio * fine, w[point + ratio - start]",
+        f"{program.grid[1]}, after = nominal, w[point + ratio - start]",
         *(_implicit_step(program) if program.iterate else _explicit_step(program)),
         *(_forget_jumps(program) if jumps else ()),
     ]
@@ -46,8 +46,9 @@ def kernel(program: Program, traced: bool) -> list[str]:
 
 def _take_jumps(program: Program) -> list[str]:
     jump = [
-        "dt, z = (when[j] - point + fraction[j]) * fine, mark[j]",
+        f"{program.grid[1]}, z = (when[j] - point + fraction[j]) * fine, mark[j]",
         *(f"{w} = w_at[j, {k}] - before[{k}, p]" for k, w in enumerate(program.w)),
+        *(f"{name} = before[{k}, p]" for name, k in program.starts),
         *_load(program.x, "x", "p"),
         *_load(program.c, "c", "p"),
         *program.event,
@@ -69,6 +70,7 @@ def _forget_jumps(program: Program) -> list[str]:
 
 def _start_of_step(program: Program) -> list[str]:
     noise = [f"{w} = after[{k}, i] - before[{k}, i]" for k, w in enumerate(program.w)]
+    noise += [f"{name} = before[{k}, i]" for name, k in program.starts]
     return [*noise, *_load(program.x, "x"), *_load(program.c, "c"), *program.step]
 
 

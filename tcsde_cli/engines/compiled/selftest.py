@@ -3,28 +3,29 @@
 It rests on details of numpy, LLVM and mpmath that none of them promises to keep.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable
 from functools import cache
 
 import numpy as np
 
-from tcsde_cli.engines.compiled import normals
+from tcsde_cli.engines.compiled import clock, normals
 from tcsde_cli.engines.compiled.compiler import compile_loop
 from tcsde_cli.engines.compiled.vector_math import CAREFUL, QUICK
 from tcsde_cli.errors import RunError
 from tcsde_cli.language.functions import NUMPY
 from tcsde_cli.language.printing import define
+from tcsde_cli.model.clocks import Stable
+from tcsde_cli.noise.crossings import Cells, Crossings
 from tcsde_cli.noise.streams import Stream, generator
-from tcsde_cli.schemes.programs import Program
 
 _TOLERANCE = 1e-13  # relative: some hundred ulp, where either side is right to a few
 _NORMALS = 50_000  # a dozen of which come from the ziggurat's tail
 _BINARY = ("power", "minimum", "maximum")
 
 
-def check_functions(programs: Sequence[Program], careful: bool) -> None:
-    """Refuse to go on if a function that the programs call differs from numpy's."""
-    text = " ".join(line for code in programs for line in (*code.step, *code.iterate, *code.event))
+def check_functions(lines: Iterable[str], careful: bool) -> None:
+    """Refuse to go on if a function that the lines call differs from numpy's."""
+    text = " ".join(lines)
     if names := tuple(name for name in NUMPY if f"{name}(" in text):
         _check_functions(names, careful)
 
@@ -57,6 +58,17 @@ def check_normals() -> None:
     """Refuse to go on if the compiled normals are not those of numpy's Generator."""
     ours, theirs = (generator([0], Stream.BROWNIAN) for _ in range(2))
     w = np.zeros((2, 1, _NORMALS))
-    normals.fill(w, ours, np.arange(_NORMALS), np.ones(_NORMALS, np.int64), 1.0)
+    normals.fill(w, 1, ours, np.arange(_NORMALS), np.ones(_NORMALS, np.int64), 1.0)
     if not np.allclose(w[1, 0], theirs.standard_normal(_NORMALS), _TOLERANCE, _TOLERANCE):
         raise RunError("the compiled normals differ from numpy's; use --engine numpy")
+
+
+@cache
+def check_clock() -> None:
+    """Refuse to go on if the compiled stable clock does not draw what numpy's does."""
+    ours, theirs = np.zeros((2, 9, 2, 512))
+    for w, make in ((ours, clock.extender), (theirs, lambda cells: Crossings(cells).extend)):
+        streams = (generator([0], stream) for stream in (Stream.CLOCK, Stream.BROWNIAN))
+        make(Cells(Stable(0.7, 1.0), 1.0, w.shape[2], 1, *streams))(w, 0, 0)
+    if not np.allclose(ours, theirs, 1e-7, 1e-7):  # the root of a small rise magnifies its rounding
+        raise RunError("the compiled clock differs from numpy's; use --engine numpy")

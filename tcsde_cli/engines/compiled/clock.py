@@ -1,0 +1,130 @@
+"""The stable clock on the physical grid: `noise.crossings` compiled, on the same streams."""
+
+import re
+from collections.abc import Callable
+from functools import cache
+
+import numpy as np
+
+from tcsde_cli.engines.compiled import normals
+from tcsde_cli.engines.compiled.compiler import compile_loop
+from tcsde_cli.engines.compiled.vector_math import QUICK, use_widest_vectors
+from tcsde_cli.language.printing import define, indented
+from tcsde_cli.noise.crossings import CROSSING, SLAB, UNDERSHOOT, Cells, Recipe
+from tcsde_cli.noise.drawing import Extend
+from tcsde_cli.noise.quantiles import look_up, passage_tables
+
+_STOCKED = CROSSING.inputs[1:]
+_ARGUMENTS = {
+    **{"w": "f8[:, :, ::1]", "column": "i8", "start": "i8", "alpha": "f8", "unit": "f8"},
+    **{"gammas": "f8[:, ::1]", "factors": "f8[:, ::1]", "layers": "f8[:, ::1]"},
+    **{"state": "u8[::1]", "brownian": "u8[::1]", "next_cells": "f8[::1]", "gaps": "f8[::1]"},
+    # The stock, from ends[0] to ends[1]. Its normals are noise[1], and noise[0] stays 0.
+    **{"stock": "f8[:, ::1]", "noise": "f8[:, :, ::1]", "ends": "i8[::1]"},
+    **{"scratch": "f8[:, ::1]", "picked": "u8[:, ::1]", "every": "i8[::1]", "ones": "i8[::1]"},
+}
+
+
+def extender(cells: Cells) -> Extend:
+    """Do as `Drawing.extender` says."""
+    room, alpha = cells.paths + SLAB, cells.clock.index
+    arguments = (
+        *(alpha, cells.clock.rise(cells.step), *passage_tables(alpha), normals.LAYERS),
+        *(rng.bit_generator.state["state"]["state"] for rng in (cells.rng, cells.brownian)),
+        *(np.zeros(cells.paths), np.ones(cells.paths)),
+        *(np.empty((len(_STOCKED), room)), np.zeros((2, cells.m, room)), np.zeros(2, np.int64)),
+        *(np.empty((len(_SCRATCH), room)), np.empty((2, room), np.uint64)),
+        *(np.arange(room), np.ones(room, np.int64)),
+    )
+    return lambda w, first, start: compiled()(w, first, start, *arguments)
+
+
+@cache
+def compiled() -> Callable[..., None]:
+    """Compile the loop over a chunk's cells."""
+    body = [
+        "use_widest_vectors()",
+        "paths, m, used, held = len(gaps), w.shape[1] - 1, ends[0], ends[1]",
+        "moving, kept = picked[0], picked[1]",
+        *(f"{name} = scratch[{k}]" for k, name in enumerate(_SCRATCH)),
+        "for row in range(len(w) - 1):",
+        *indented(_cell()),
+        "ends[0], ends[1] = used, held",
+    ]
+    scope = {
+        **{**QUICK, "floor": np.floor, "uint": np.uint64, "use_widest_vectors": use_widest_vectors},
+        "look_up": compile_loop(look_up, "f8(f8[:, ::1], f8)"),
+        "uniforms": compile_loop(normals.uniforms, "void(f8[::1], u8[::1])"),
+        "fill": normals.compiled(),
+    }
+    function = define("extend", tuple(_ARGUMENTS), body, scope)
+    return compile_loop(function, f"void({', '.join(_ARGUMENTS.values())})")
+
+
+def _cell() -> list[str]:
+    return [
+        "count, cell = 0, start + row",
+        "for p in range(paths):",
+        "    moving[uint(count)] = p",
+        "    count += next_cells[p] == cell",
+        "if used + count > held:",
+        f"    for k in range({len(_STOCKED)} + m):",
+        f"        line = stock[k] if k < {len(_STOCKED)} else noise[1, k - {len(_STOCKED)}]",
+        "        for i in range(held - used): line[i] = line[uint(used + i)]",
+        "    used, held = 0, held - used",
+        "while held < count:",
+        *indented(_slab()),
+        "for i in range(count): gap[i] = gaps[moving[i]]",
+        *_stock_from("used"),
+        *_loops(CROSSING, "count", {name: f"{name}s" for name in _STOCKED}),
+        "for k in range(m + 1):",
+        "    before, after = w[row, k, column:], w[row + 1, k, column:]",
+        "    for p in range(paths): after[p] = before[p]",
+        "for i in range(count):",
+        "    q = moving[i]",
+        "    gaps[q], next_cells[q] = left[i], skipped[i] + (cell + 1)",
+        "    after[q] = risen = before[q] + rise[i]",
+        "    rise[i] = risen - before[q]",
+        "for i in range(count): rise[i] = sqrt(rise[i])",
+        "for k in range(m):",
+        "    after, line = w[row + 1, k, column:], noise[1, k, used:]",
+        "    for i in range(count): after[moving[i]] += line[i] * rise[i]",
+        "used += count",
+    ]
+
+
+def _slab() -> list[str]:
+    return [
+        *(f"uniforms({name}[:{SLAB}], state)" for name in UNDERSHOOT.inputs),
+        *_loops(UNDERSHOOT, str(SLAB), {}),
+        "more = 0",
+        f"for i in range({SLAB}):",
+        "    kept[uint(more)] = i",
+        "    more += tried[i] < 1",
+        *_stock_from("held"),
+        *(f"uniforms({name}[:more], state)" for name in ("u", "v", "spares")),
+        "for i in range(more):",
+        *(f"    {name}s[i] = {name}[kept[i]]" for name in UNDERSHOOT.outputs[1:]),
+        "    sizes[i] = unit * look_up(gammas, u[i]) * look_up(factors, v[i])",
+        "fill(noise, m, brownian, every[held : held + more], ones, 1.0, layers)",
+        "held += more",
+    ]
+
+
+def _stock_from(column: str) -> list[str]:
+    return [f"{name}s = stock[{k}, {column}:]" for k, name in enumerate(_STOCKED)]
+
+
+def _names(recipe: Recipe) -> list[str]:
+    made = [name for line in recipe.lines for name in line.split(" = ")[0].split(", ")]
+    return [*recipe.inputs, *made]
+
+
+def _loops(recipe: Recipe, count: str, arrays: dict[str, str]) -> list[str]:
+    """Write a loop for each line. A name is an entry of the array of that name, or of `arrays`."""
+    name = re.compile(rf"\b({'|'.join(_names(recipe))})\b")
+    lines = [name.sub(lambda n: f"{arrays.get(n[1], n[1])}[i]", line) for line in recipe.lines]
+    return [f"for i in range({count}): {line}" for line in lines]
+
+
+_SCRATCH = tuple(dict.fromkeys([*_names(UNDERSHOOT), *_names(CROSSING)]))

@@ -1,0 +1,50 @@
+"""Jumps and horizons as points in time, and the Brownian path at them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, fields
+
+import numpy as np
+
+from tcsde_cli.arrays import Floats, Ints
+
+
+@dataclass(frozen=True)
+class Events:
+    """Points in time, each on one path and `fraction` of the way through fine step `step`."""
+
+    path: Ints
+    step: Ints
+    fraction: Floats
+    mark: Floats  # NaN where the event is the path's horizon
+    w: Floats  # (events, rows): the noise there; until its chunk is drawn, only its bridge
+
+    def __getitem__(self, which: slice | np.ndarray) -> "Events":
+        return Events(*(getattr(self, field.name)[which] for field in fields(self)))
+
+
+def no_events(rows: int) -> Events:
+    """Give none, of a noise with so many rows."""
+    places, values = np.zeros(0, np.int64), np.zeros(0)
+    return Events(places, places, values, values, np.zeros((0, rows)))
+
+
+def in_order(parts: Sequence[Events]) -> Events:
+    """Merge events by their steps. Each path's stay in their order."""
+    events = Events(
+        *(np.concatenate([getattr(part, f.name) for part in parts]) for f in fields(Events))
+    )
+    return events[np.argsort(events.step, kind="stable")]
+
+
+def bridges(rng: np.random.Generator, path: Ints, step: Ints, fraction: Floats, m: int) -> Floats:
+    """Draw a Brownian bridge over each (path, step), at the fractions, which come in order."""
+    opens = np.ones(len(path), bool)
+    opens[1:] = (path[1:] != path[:-1]) | (step[1:] != step[:-1])
+    group, firsts = np.cumsum(opens) - 1, np.flatnonzero(opens)
+    lasts = np.append(firsts[1:], len(path)) - 1
+    gaps = np.where(opens, fraction, np.diff(fraction, prepend=0))
+    moves = np.sqrt(gaps)[:, None] * rng.standard_normal((len(path), m))
+    free = np.cumsum(moves, axis=0)
+    free -= (free - moves)[firsts][group]
+    rest = np.sqrt(1 - fraction[lasts])[:, None] * rng.standard_normal((len(lasts), m))
+    return free - fraction[:, None] * (free[lasts] + rest)[group]

@@ -1,0 +1,79 @@
+"""Refusing the uses of physical time that would give a wrong number."""
+
+from fractions import Fraction
+
+import sympy
+
+from tcsde_cli.language.expressions import constant
+from tcsde_cli.language.symbols import DT, DTAU, NOMINAL, THETA, vector
+from tcsde_cli.model.clocks import Steady
+from tcsde_cli.model.equation import Equation
+from tcsde_cli.model.flows import flow_solves, follows_waits, holds_time, jumps_mind_their_time
+from tcsde_cli.model.one_time import steadied
+from tcsde_cli.schemes.programs import bearing_rest
+from tcsde_cli.schemes.scheme import Method
+from tcsde_cli.spec.model import NO_SOLUTION
+from tcsde_cli.spec.section import Section
+from tcsde_cli.spec.study import Setting, Study
+
+_TINY_STEP = sympy.Float(1e-100)  # in place of the limit, in a formula that holds `step`
+
+
+def check_setting(spec: Section, setting: Setting) -> None:
+    """Refuse a method that cannot converge on the operational grid."""
+    equation = setting.equation
+    if setting.drawn != "t" or all(timing.grid.steady for timing in setting.timings):
+        return
+    failing = [m.scheme for m in setting.methods if not _follows_waits(equation, m)]
+    if not failing:
+        return
+    what = f"the step of '{failing[0].name}' does not solve dx = time_drift dt over such a wait"
+    if failing[0].formula.built_in:
+        what = "`time_drift` depends on t or on the state"
+    spec.fail(
+        "grid",
+        "on the operational grid a step's increment of t does not shrink where the clock waits, "
+        f"and {what}, so the scheme would not converge; use `grid: physical`",
+    )
+
+
+def check_study(spec: Section, study: Study) -> None:
+    """Refuse also a closed form or an estimator that does not hold on the study's clocks."""
+    check_setting(spec, study)
+    equation, random = study.equation, not all(timing.grid.steady for timing in study.timings)
+    if study.resampled and study.drawn and random:
+        spec.fail(
+            "estimator",
+            "`resampled` needs the clock to act only through E(T), so it takes neither `grid: "
+            "physical`, `t` nor `time_drift`; use `estimator: plain`",
+        )
+    if equation.flow is None or not holds_time(equation):
+        return
+    exact, clocks = study.reference == "exact", [timing.clock for timing in study.timings]
+    paces = {clock.scale for clock in clocks if isinstance(clock, Steady)} or {Fraction(1)}
+    if not flow_solves(equation):
+        if not all(flow_solves(steadied(equation, constant(pace))) for pace in paces):
+            spec.fail("model", f"`exact` {NO_SOLUTION}")
+        elif exact and random:
+            spec.fail(
+                "reference",
+                "`model.exact` solves the equation only where t and E keep pace; give `alpha: 1`, "
+                "or a step or `successive`",
+            )
+    elif exact and random and jumps_mind_their_time(equation):
+        spec.fail(
+            "reference",
+            "the closed form would need the physical time of each jump, which no grid has; give a "
+            "step or `successive`",
+        )
+
+
+def _follows_waits(equation: Equation, method: Method) -> bool:
+    size = len(equation.x0)
+    rest = dict.fromkeys((DT, *equation.increments, *vector("c", size)), sympy.S.Zero)
+    rest |= {NOMINAL: _TINY_STEP, THETA: sympy.Rational(method.theta or 0)}
+    wait = tuple(value.xreplace(rest) for value in bearing_rest(list(method.scheme.update)))
+    if not (equation.time_drift or any(value.has(DTAU) for value in wait)):
+        return True
+    implicit = any(value.has(*vector("y", size)) for value in wait)
+    return not implicit and follows_waits(equation, wait)
