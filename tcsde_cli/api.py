@@ -21,22 +21,33 @@ Spec = Mapping[str, Any] | Place
 
 
 def strong(
-    spec: Spec, *, out: Place | None = None, workers: int | None = 1, engine: str = "auto"
+    spec: Spec,
+    *,
+    out: Place | None = None,
+    workers: int | None = 1,
+    engine: str = "auto",
+    cost: bool = False,
 ) -> Results:
     """Measure strong errors and their order.
 
     `spec` is a mapping with a spec's keys, or the path of a spec file. With `out`, the blocks and
     the tables are written there, and a later call continues from them. `workers=None` uses every
-    core. Read `warnings` and `failures` in what comes back: neither is raised.
+    core. `cost` also times each scheme and step. Read `warnings` and `failures` in what comes
+    back: neither is raised.
     """
-    return _run("strong", spec, out, workers, engine)
+    return _run("strong", spec, out, workers, engine, cost)
 
 
 def weak(
-    spec: Spec, *, out: Place | None = None, workers: int | None = 1, engine: str = "auto"
+    spec: Spec,
+    *,
+    out: Place | None = None,
+    workers: int | None = 1,
+    engine: str = "auto",
+    cost: bool = False,
 ) -> Results:
     """Measure weak errors and their order. The arguments are those of `strong`."""
-    return _run("weak", spec, out, workers, engine)
+    return _run("weak", spec, out, workers, engine, cost)
 
 
 def load(out: Place) -> Results:
@@ -54,7 +65,9 @@ class _Warnings(Monitor):
         warnings.warn(text, stacklevel=2)
 
 
-def _run(kind: str, spec: Spec, out: Place | None, workers: int | None, engine: str) -> Results:
+def _run(
+    kind: str, spec: Spec, out: Place | None, workers: int | None, engine: str, cost: bool
+) -> Results:
     if engine not in ("auto", *ENGINES):
         raise SpecError(unknown("engine", engine, ("auto", *ENGINES)))
     if workers is not None and workers < 1:
@@ -64,4 +77,6 @@ def _run(kind: str, spec: Spec, out: Place | None, workers: int | None, engine: 
     else:
         root, name = read_file(Path(spec)), Path(spec).stem
     destination = None if out is None else Destination(Path(out), plots=False)
-    return run_study(Request(root, kind, name, Options(engine, workers)), destination, _Warnings())
+    return run_study(
+        Request(root, kind, name, Options(engine, workers), cost), destination, _Warnings()
+    )

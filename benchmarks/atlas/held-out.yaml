@@ -898,3 +898,155 @@ dt-for-dtau:
     grid: physical
     steps: 2^-4..2^-7
     samples: 1000
+
+split-step-cubic:
+  source: >-
+    Higham, Mao and Stuart (2002): the order 1/2 under a one-sided Lipschitz condition.
+  order: 0.5
+  ample: true
+  spec:
+    model: {name: ginzburg-landau, params: {sigma: 1}, x0: 2}
+    scheme: split-step
+    steps: 2^-7..2^-10
+    samples: 10000
+
+split-step-drift-twice:
+  source: >-
+    The stage has already taken the drift, and the update takes a hundredth of it again.
+  cause: limit
+  spec:
+    model: duffing-van-der-pol
+    scheme:
+      stages: {y: "x + f(E,y)*dt"}
+      update: y + (1 - 0.99)*f(E,y)*dt + g(E,y)*dW
+    steps: 2^-5..2^-8
+    samples: 1000
+
+truncated-cubic:
+  source: >-
+    Mao (2016), and Guo, Liu, Mao and Yue (2017): any order under 1/2.
+  order: 0.5
+  ample: true
+  spec:
+    model: {drift: x - x^3, diffusion: x, x0: {name: uniform, low: 0.5, high: 1.5}}
+    scheme: truncated
+    alpha: 0.8
+    steps: 2^-7..2^-10
+    samples: 10000
+
+truncated-fixed-radius:
+  source: >-
+    With a radius that does not grow it is Euler's scheme for the cut-off coefficients.
+  cause: limit
+  spec:
+    model: {drift: x - x^3, diffusion: x, x0: 1}
+    scheme:
+      stages: {y: "x/max(1, norm(x)/2)"}
+      update: x + f(E,y)*dt + g(E,y)*dW
+    steps: 2^-5..2^-8
+    samples: 1000
+
+projected-correlated:
+  source: >-
+    Beyn, Isaak and Kruse (2016): the order 1/2 under a global monotonicity condition.
+  order: 0.5
+  ample: true
+  spec:
+    model:
+      state: [p, q]
+      drift: [-p*(p^2 + q^2), p - q*(p^2 + q^2)]
+      diffusion: [[q, 0], [0, p]]
+      correlation: 0.5
+      x0: [1, 0]
+    scheme: projected
+    steps: 2^-7..2^-10
+    samples: 10000
+
+projected-smoothly:
+  source: >-
+    It shrinks every state by about dt^(1/2) a step, which outweighs any drift.
+  cause: limit
+  spec:
+    model: ginzburg-landau
+    scheme:
+      stages: {y: x/sqrt(1 + x^2*sqrt(dt)/1000)}
+      update: y + f(E,y)*dt + g(E,y)*dW
+    steps: 2^-5..2^-8
+    samples: 1000
+
+taylor-stratonovich:
+  source: >-
+    Kloeden and Platen, theorem 10.6.3.
+  order: 1.5
+  ample: true
+  spec:
+    model: {drift: sin(x), diffusion: cos(x), calculus: stratonovich, x0: 0.5}
+    scheme: taylor-1.5
+    steps: 2^-5..2^-8
+    samples: 10000
+
+taylor-jump-adapted:
+  source: >-
+    Platen (1982): a jump-adapted scheme keeps its order. The clock is independent of it.
+  order: 1.5
+  ample: true
+  spec:
+    model: {name: linear, params: {a: 0.1, b: 0.6}}
+    scheme: taylor-1.5
+    alpha: 0.8
+    endpoint: exact
+    reference: exact
+    steps: 2^-5..2^-8
+    samples: 20000
+
+taylor-swapped-integrals:
+  source: >-
+    With ∫∫dW ds and ∫∫ds dW swapped, a step is off by a centred term of the size dt^(3/2).
+  order: 1
+  ample: true
+  spec:
+    model: {drift: sin(x), diffusion: cos(x), x0: 0.5}
+    scheme:
+      update: >-
+        x + f(E,x)*dt + g(E,x)*dW + iterated(E,x) + L0(f(E,x))*dt^2/2
+        + L1(f(E,x))*(dW*dt - dZ) + L0(g(E,x))*dZ + triple(E,x)
+      strong_order: 1.5
+    steps: 2^-5..2^-8
+    samples: 5000
+
+weak-two-geometric:
+  source: >-
+    The scheme's second moment is a power of a polynomial that agrees with exp(2.09Δ) up to Δ².
+  order: 2
+  ample: true
+  spec:
+    model: {drift: x, diffusion: 0.3*x, x0: 1}
+    scheme: weak-2
+    functions: x^2
+    steps: 2^-4..2^-6
+    samples: 200000
+
+weak-two-one-term-short:
+  source: >-
+    Without L0(g), a step's second moment is off by a multiple of dt².
+  order: 1
+  ample: true
+  spec:
+    model: {drift: 0.5*x, diffusion: 0.5*x, x0: 1}
+    scheme:
+      update: x + f(E,x)*dt + g(E,x)*dW + iterated(E,x) + L0(f(E,x))*dt^2/2 + L1(f(E,x))*dW*dt/2
+      weak_order: 2
+    functions: x^2
+    steps: 2^-4..2^-7
+    samples: 50000
+
+truncated-far-out:
+  source: >-
+    The solution stays near 30, and the radius is under 8 on these steps.
+  order: 0.5
+  cause: radius
+  spec:
+    model: {drift: 30 - x, diffusion: 1 + sin(x)/2, x0: 30}
+    scheme: truncated
+    steps: 2^-5..2^-8
+    samples: 1000

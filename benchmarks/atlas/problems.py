@@ -17,9 +17,9 @@ _DEFAULTS = {"alpha": 1, "reference": "successive"}
 # These causes assert something of the problem. The others only say that a run is too small.
 _DIAGNOSES = {
     *("limit", "unchecked", "boundary", "moment", "growth", "unstable", "stiff", "threshold"),
-    *("zero", "unseen", "rounding", "failed", "remainder", "horizon", "clock", "norm"),
+    *("zero", "unseen", "rounding", "failed", "remainder", "horizon", "clock", "norm", "radius"),
 }
-_CURABLE = {"moment", "growth", "unstable", "stiff", "failed"}  # in every problem here
+_CURABLE = {"moment", "growth", "unstable", "stiff", "failed", "radius"}  # in every problem here
 _SAME_ORDER = 0.01
 
 

@@ -56,6 +56,15 @@ class OrderRow(Row):
 
 
 @dataclass(frozen=True)
+class CostRow(Row):
+    """A row of cost.csv."""
+
+    step: float
+    error: float
+    seconds: float  # for the study's samples at this step alone, on one core
+
+
+@dataclass(frozen=True)
 class Results:
     """The tables of a study, and what must be known to read them."""
 
@@ -67,6 +76,7 @@ class Results:
     warnings: tuple[str, ...] = ()
     failures: tuple[str, ...] = ()  # levels on which some path has no value
     grid: str = "operational"
+    costs: tuple[CostRow, ...] = ()  # if they were asked for
 
     def errors_of(self, order: OrderRow) -> list[ErrorRow]:
         return [row for row in self.errors if row.series == order.series]

@@ -51,6 +51,9 @@ _no_plots = click.option("--no-plots", is_flag=True, help="Write the tables only
 _quiet = click.option("--quiet", is_flag=True, help="Print only warnings and errors.")
 _reporting = _options(
     click.option("--check", is_flag=True, help="Exit with 3 on `lower` or `inconclusive`."),
+    click.option(
+        "--cost", is_flag=True, help="Also time the schemes, and plot error against that."
+    ),
     click.option("--json", "as_json", is_flag=True, help="Print the results as JSON."),
     _no_plots,
     _quiet,

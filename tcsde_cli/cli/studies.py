@@ -30,6 +30,7 @@ def study_command(
     shard: tuple[int, int] | None,
     scheduler: str | None,
     check: bool,
+    cost: bool,
     as_json: bool,
     no_plots: bool,
     quiet: bool,
@@ -37,13 +38,15 @@ def study_command(
     console = Console(quiet, as_json)
     if shard and check:
         raise SpecError("a shard has no verdict to --check; give --check to `tcsde merge`")
+    if shard and cost:
+        raise SpecError("a shard has no errors to plot a --cost for; give --cost to `tcsde merge`")
     if scheduler and workers:
         console.warn("--workers has no effect with --scheduler: the cluster's workers are used")
     root, name = specs.load(config)
     options = {"--samples": ("samples", samples), "--seed": ("seed", seed)}
     root, out = specs.changed(root, assignments, options), out or Path("results", kind, name)
     request = Request(
-        root, kind, name, Options(engine, workers, scheduler, shard, own_process=True)
+        root, kind, name, Options(engine, workers, scheduler, shard, own_process=True), cost
     )
     if not shard:
         _exit_with_status(run_study(request, Destination(out, not no_plots), console), check)
@@ -64,13 +67,14 @@ def merge_command(
     partial: bool,
     samples: str | None,
     check: bool,
+    cost: bool,
     as_json: bool,
     no_plots: bool,
     quiet: bool,
 ) -> None:
     count = None if samples is None else specs.option_value("--samples", samples, SAMPLES)
     destination, console = Destination(out, not no_plots), Console(quiet, as_json)
-    _exit_with_status(merge_shards(folders, destination, console, partial, count), check)
+    _exit_with_status(merge_shards(folders, destination, console, partial, count, cost), check)
 
 
 def _exit_with_status(results: Results, check: bool) -> None:

@@ -28,8 +28,8 @@ class Gaps:
     def __init__(self, ladder: Ladder, noise: Noise, wanted: Sequence[tuple[Pair, bool]]) -> None:
         self._ladder, self._ends, count = ladder, noise.ends, len(noise.ends)
         self.largest = {key: np.zeros(count) for key in wanted}
-        start = np.array(ladder.equation.x0)[:, None]
-        self._last = {pair[0]: np.repeat(start, count, axis=1) for pair, held in wanted if held}
+        kept = {pair[0] for pair, held in wanted if held}
+        self._last = {rung: noise.starts(ladder.equation.starts) for rung in kept}
 
     def widen(self, chunk: Chunk, tracks: Sequence[Track]) -> None:
         """Take in a chunk's traces."""

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from functools import cached_property
 
 import numpy as np
 
@@ -56,6 +57,12 @@ class Ladder:
         """Whether it draws a stable clock on the physical grid."""
         return self.drawn == "E" and isinstance(self.clock, Stable)
 
+    @cached_property
+    def areas(self) -> int:
+        """The number of Brownian motions whose dZ must be drawn."""
+        areas = self.equation.areas
+        return len(areas) * any(rung.method.scheme.has(*areas) for rung in self.rungs)
+
     def on(self, grid: Grid) -> "Ladder":
         """Give the ladder that runs on a grid. On a steady clock it has only the time E."""
         if not self.drawn:
@@ -94,8 +101,8 @@ class Ladder:
         bridged = any(rung.method.lands or rung.method.scheme.adapted for rung in self.rungs)
         given = batches, float(self.fine), len(equation.increments), equation.levy, bridged
         if self.clock and self.drawn == "E":
-            return PhysicalNoise(*given, self.clock)
-        return Noise(*given, clocked=self.drawn == "t")
+            return PhysicalNoise(*given, self.clock, self.areas)
+        return Noise(*given, self.drawn == "t", self.areas)
 
 
 # Called after each chunk with a track for each rung, in the ladder's order.
@@ -116,8 +123,10 @@ def simulate(
     `start` is a time in fine steps, on every rung's grid, and each rung's states there, which are
     overwritten. Horizons are counted from it.
     """
-    count, x0 = len(noise.ends), np.array(ladder.equation.x0)[:, None]
-    origin, states = start or (0, [np.repeat(x0, count, axis=1) for _ in ladder.rungs])
+    if start is None:
+        x0 = noise.starts(ladder.equation.starts)
+        start = 0, [x0.copy() for _ in ladder.rungs]
+    count, (origin, states) = len(noise.ends), start
     levels: dict[tuple[int, bool], Level] = {}
     tracks = []
     for rung, x in zip(ladder.rungs, states, strict=True):

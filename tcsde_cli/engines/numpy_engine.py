@@ -11,6 +11,7 @@ import numpy as np
 from tcsde_cli.arrays import Floats, Ints
 from tcsde_cli.engines.in_place import IN_PLACE, in_place
 from tcsde_cli.engines.levels import Level
+from tcsde_cli.engines.systems import solve_systems
 from tcsde_cli.language.functions import NUMPY
 from tcsde_cli.language.printing import define
 from tcsde_cli.noise.chunks import Chunk, reaching
@@ -151,7 +152,7 @@ def _jumper(program: Program) -> Callable[..., Any]:
 
 def _load_noise(program: Program) -> list[str]:
     return [
-        *(f"{w} = dw[{row}]" for row, w in enumerate(program.w)),
+        *(f"{w} = dw[{row}]" for w, row in program.w),
         *(f"{name} = before[{row}, : dw.shape[1]]" for name, row in program.starts),
     ]
 
@@ -159,16 +160,18 @@ def _load_noise(program: Program) -> list[str]:
 @lru_cache(maxsize=64)
 def stepper(program: Program) -> Callable[..., None]:
     """Make the function step(*grid, nominal, dw, before, theta, unsolved, *x, *c). It sets x."""
-    scope: dict[str, Any] = {**NUMPY, **IN_PLACE, "solve": _solve, "newton": _newton}
-    scope["limits"] = program.newton
-    body = [*_load_noise(program), *in_place(program.step)]
-    y, known = ", ".join(program.y), ", ".join(program.known)
-    if program.iterate:
-        lines = [*in_place(program.iterate), f"return change, {y}"]
-        scope["iterate"] = define("iterate", program.y + program.known, lines, scope)
-        body.append(f"{y}, = newton(iterate, [{y}], [{known}], limits, unsolved)")
-    elif len(program.x) > 1:  # a y may be one of the x itself, which is about to be overwritten
-        body.append(f"{y} = {', '.join(f'+{name}' for name in program.y)}")
+    scope: dict[str, Any] = {**NUMPY, **IN_PLACE, "solve": solve_systems, "newton": _newton}
+    scope |= {"limits": program.newton, "empty_system": lambda _: {}}
+    body = _load_noise(program)
+    for k, solve in enumerate(program.solves):
+        own, known = ", ".join(solve.unknowns), ", ".join(solve.known)
+        lines = [*in_place(solve.iterate), f"return change, {own}"]
+        scope[f"iterate{k}"] = define("iterate", solve.unknowns + solve.known, lines, scope)
+        body += in_place(solve.opening)
+        body.append(f"{own}, = newton(iterate{k}, [{own}], [{known}], limits, unsolved)")
+    body += in_place(program.step)
+    if program.step and len(program.x) > 1:  # a y may be an x, which is about to be overwritten
+        body.append(f"{', '.join(program.y)} = {', '.join(f'+{name}' for name in program.y)}")
     body += [f"{old}[:] = {new}" for old, new in zip(program.x, program.y, strict=True)]
     arguments = (*program.grid, *_GIVEN, "unsolved", *program.x, *program.c)
     return define("take_step", arguments, body, scope)
@@ -180,6 +183,7 @@ def _newton(
     """Iterate each path until its own correction is small, so that no path affects another."""
     result = np.full((len(y), len(unsolved)), np.nan)
     left = np.arange(len(unsolved))
+    y = [value if np.ndim(value) else np.full(len(left), value) for value in y]
     start = [*y, *known]
     for _ in range(limits.max_iterations):
         change, *y = iterate(*y, *known)
@@ -194,14 +198,3 @@ def _newton(
     if np.isnan(result[0]).any():  # a path that came in overflowed is not Newton's failure
         unsolved |= np.isnan(result[0]) & np.isfinite(np.broadcast_arrays(*start)).all(axis=0)
     return result
-
-
-def _solve(rows: tuple[tuple[Any, ...], ...], oriented: bool) -> Floats:
-    size, entries = len(rows), [entry for row in rows for entry in row]
-    stack = np.array(np.broadcast_arrays(*entries)).reshape(size, size + 1, -1).transpose(2, 0, 1)
-    matrices, vectors = stack[:, :, :size], stack[:, :, size:]
-    # LAPACK refuses the whole stack for one singular matrix: that path alone gets NaN.
-    signs, logs = np.linalg.slogdet(matrices)
-    bad = ~np.isfinite(logs)
-    matrices[bad], vectors[bad] = np.eye(size), np.nan
-    return np.linalg.solve(matrices, vectors)[:, :, 0].T * (signs if oriented else 1)

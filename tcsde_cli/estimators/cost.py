@@ -92,7 +92,7 @@ def _parts(clock: Clock) -> int:
 
 
 def _count_operations(program: Program) -> tuple[int, int, int]:
-    text = " ".join([*program.step, *program.iterate * _NEWTON_ITERATIONS])
+    text = " ".join([*program.once, *program.iterate * _NEWTON_ITERATIONS])
     text = _OF_TIME_ALONE.sub("", text)
     quick = [name in _IN_VECTORS for name in _FUNCTION.findall(text)]
     return 2 + len(re.findall(r" [-+*/]+ ", text)), sum(quick), len(quick) - sum(quick)

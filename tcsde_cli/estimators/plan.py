@@ -9,7 +9,6 @@ from itertools import product
 from tcsde_cli.engines.gaps import Pair
 from tcsde_cli.engines.ladder import NEVER, Ladder, Rung
 from tcsde_cli.schemes.built_in import BUILT_IN, closed_form
-from tcsde_cli.schemes.formulas import build_scheme
 from tcsde_cli.schemes.orders import Measure
 from tcsde_cli.schemes.programs import Program
 from tcsde_cli.schemes.scheme import Method
@@ -58,7 +57,7 @@ _on = lru_cache(maxsize=64)(Ladder.on)
 
 
 def plan_study(study: Study, raced: bool = False) -> Plan:
-    """Lay out a study. If `raced`, a user's scheme also has pairs against θ = 1, after its own.
+    """Lay out a study. If `raced`, some schemes also have pairs against θ = 1, after its own.
 
     Nothing reads those pairs. Blocks of format 1 hold them, and a resampled study keeps them
     because they steer its resampling, and so are a part of what its seed gives.
@@ -84,9 +83,9 @@ def plan_study(study: Study, raced: bool = False) -> Plan:
             unbiased = references = [rung(method, step / 2) for step in study.steps]
         if isinstance(study.reference, Fraction):
             references = [rung(method, study.reference)] * len(own)
-        checks, users = [], not method.scheme.formula.built_in
-        if users and study.reference != "exact" and (raced or study.resampled):
-            other = Method(build_scheme(BUILT_IN["theta"], study.equation), 1.0, method.lands)
+        checks = []
+        if study.races(method) and study.reference != "exact" and (raced or study.resampled):
+            other = Method(BUILT_IN["theta"].scheme(study.equation), 1.0, method.lands)
             checks = [(rung(method, s), rung(other, s)) for s in study.steps[-_RACED_STEPS:]]
         groups = [*(list(zip(own, finer, strict=True)) for finer in (references, unbiased)), checks]
         pairs = tuple(dict.fromkeys(pair for group in groups for pair in group))

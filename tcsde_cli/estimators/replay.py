@@ -34,8 +34,8 @@ def last_point(plan: Plan, block: Block, rung: int) -> Floats | None:
 def _replay(plan: Plan, alone: Plan, span: Block) -> Floats | None:
     timing = plan.study.timings[span.timing]
     noise, ladder = plain_noise(plan, [span]), alone.ladder_on(timing)
-    ratio, start = ladder.rungs[0].ratio, np.array([0.0, 0.0, *ladder.equation.x0])
-    last = np.repeat(start[:, None], span.size, axis=1)
+    ratio = ladder.rungs[0].ratio
+    last = np.vstack([np.zeros((2, span.size)), noise.starts(ladder.equation.starts)])
 
     def watch(chunk: Chunk, tracks: Sequence[Track]) -> None:
         trace = tracks[0].trace

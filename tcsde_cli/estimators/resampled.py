@@ -52,7 +52,7 @@ def resampled(plan: Plan, engine: Engine, timing: Timing, start: int, size: int)
     study, ladder, length = plan.study, plan.ladder, _window_length(plan, timing)
     key, rungs = (*timing.key(study.seed), start), len(ladder.rungs)
     rng = generator(key, Stream.CLOCK)
-    x0 = np.repeat(np.array(ladder.equation.x0)[:, None], size, axis=1)
+    x0 = ladder.equation.starts(generator(key, Stream.START), size)
     population = _Particles(np.full(size, 1 / size), [x0] * rungs, np.zeros((rungs, size), bool))
     tally, hazard = _Tally(plan), 0.0
     for window in count():

@@ -6,19 +6,21 @@ parser sees only placeholders and operators, and a whitelist turns its tree into
 
 import ast
 import math
+import re
 from collections.abc import Callable, Mapping
 from fractions import Fraction
+from functools import partial
 from itertools import pairwise
 from typing import Any
 
 import sympy
-from sympy import Expr
+from sympy import Expr, Symbol
 
 from tcsde_cli.errors import SpecError, excerpt, unknown
 from tcsde_cli.language import vectors
 from tcsde_cli.language.functions import FUNCTIONS, SYNONYMS, Function, step
 from tcsde_cli.language.tokens import tokenize
-from tcsde_cli.language.vectors import Value
+from tcsde_cli.language.vectors import ShapeError, Value, entries, entrywise, shape, shape_text
 
 CONSTANTS = {"pi": sympy.Float(math.pi), "π": sympy.Float(math.pi), "e": sympy.Float(math.e)}
 
@@ -36,8 +38,7 @@ _TOO_LARGE = (
 )
 _OUT_OF_RANGE = "a number is outside the range of a float64 (1e-308 to 1e308)"
 _BINARY: dict[type, Callable[[Expr, Expr], Expr]] = {
-    ast.Mult: vectors.multiply,
-    ast.Div: vectors.divide,
+    ast.Div: lambda left, right: left / right,
     ast.Pow: lambda base, exponent: _power(base, exponent),
     ast.Gt: lambda left, right: step(left - right),
     ast.Lt: lambda left, right: step(right - left),
@@ -51,10 +52,12 @@ def parse_expression(
     names: Mapping[str, Value],
     functions: Mapping[str, Function] | None = None,
     trusted: bool = False,
+    spreads: bool = False,
 ) -> Value:
     """Read `text`, in which `names` and `functions` may appear beside the built-in ones.
 
     A `trusted` text is our own. It may grow as large as the model that it is applied to.
+    A constant may be added to every entry of a vector; with `spreads`, any number may.
     """
     tokens = tokenize(text, timed="E" in names)
     source = " ".join(
@@ -63,7 +66,7 @@ def parse_expression(
     words = [token.text for token in tokens]
     if "E" in names and "e" not in names and _has_lone_e(words):
         raise SpecError("'e' alone is ambiguous: time is E, and Euler's number is exp(1)")
-    builder = _Builder(words, {**CONSTANTS, **names}, {**FUNCTIONS, **(functions or {})}, trusted)
+    builder = _Builder(words, {**CONSTANTS, **names}, functions or {}, trusted, spreads)
     try:
         return builder.build(ast.parse(source, mode="eval").body)
     except SyntaxError as error:
@@ -97,29 +100,38 @@ class _Builder:
         names: Mapping[str, Value],
         functions: Mapping[str, Function],
         trusted: bool,
+        spreads: bool,
     ) -> None:
-        self.words, self.names, self.functions, self.trusted = words, names, functions, trusted
+        """Take `functions` of whole values, beside the elementary ones of single entries."""
+        self.words, self.names, self.trusted, self.spreads = words, names, trusted, spreads
+        self.functions = {
+            name: (arity, partial(_on_entries, function))
+            for name, (arity, function) in FUNCTIONS.items()
+        } | dict(functions)
 
     def build(self, node: ast.expr) -> Value:
         match node:
             case ast.Name(id=placeholder):
                 return self._resolve_word(self.words[int(placeholder[1:])])
             case ast.UnaryOp(op=ast.USub(), operand=operand):
-                return vectors.entrywise(lambda entry: -entry, self.build(operand))
+                return entrywise(lambda entry: -entry, self.build(operand))
             case ast.UnaryOp(op=ast.UAdd(), operand=operand):
                 return self.build(operand)
             case ast.BinOp(op=ast.Add() | ast.Sub()):
-                return self._apply(vectors.add, _terms_of_sum(node))
+                terms = _terms_of_sum(node)
+                return self._apply(partial(self._add, terms), terms, None)
+            case ast.BinOp(left, ast.Mult(), right):
+                return self._apply(vectors.multiply, [left, right], node)
             case ast.BinOp(left, op, right) if type(op) in _BINARY:
-                return self._apply(_BINARY[type(op)], [left, right])
-            case ast.Compare(left, [comparison], [right]):
-                return self._apply(_BINARY[type(comparison)], [left, right])
+                return self._apply(partial(_on_entries, _BINARY[type(op)]), [left, right], node)
+            case ast.Compare(left, [op], [right]):
+                return self._apply(partial(_on_entries, _BINARY[type(op)]), [left, right], node)
             case ast.Call(ast.Name(id=placeholder), arguments, []):
                 name = self.words[int(placeholder[1:])]
-                return self._apply(self._resolve_function(name, len(arguments)), arguments)
+                return self._apply(self._resolve_function(name, len(arguments)), arguments, node)
         raise SyntaxError
 
-    def _resolve_word(self, word: str) -> Expr:
+    def _resolve_word(self, word: str) -> Value:
         if word[0] in "0123456789.":
             return _read_literal(word)
         if word in self.names:
@@ -127,8 +139,12 @@ class _Builder:
         if word == "t":
             raise SpecError("'t' is physical time, which has no meaning here")
         # X is x. Other names keep their case: an r beside R is most likely a missing parameter.
-        variables = [v for n, v in self.names.items() if n.lower() == word.lower() and v.is_Symbol]
-        if len(variables) == 1 and word.lower() in ("x", "z", "dw", "x_next"):
+        variables = [
+            v
+            for n, v in self.names.items()
+            if n.lower() == word.lower() and isinstance(v, tuple | Symbol)
+        ]
+        if len(variables) == 1 and word.lower() in ("x", "z", "dw", "dz", "x_next"):
             return variables[0]
         if word in self.functions:
             raise SpecError(f"'{word}' is a function; write {word}(...)")
@@ -146,21 +162,53 @@ class _Builder:
             raise SpecError(f"{name}() takes {arity or 'two or more'} argument(s), not {count}")
         return function
 
-    def _apply(self, function: Callable[..., Any], nodes: list[ast.expr]) -> Expr:
+    def _apply(
+        self, function: Callable[..., Any], nodes: list[ast.expr], term: ast.expr | None
+    ) -> Value:
+        """Call a function on the nodes' values. Shapes that do not fit are blamed on `term`."""
         arguments = [self.build(node) for node in nodes]
-        if self.trusted:
-            return function(*arguments)
-        if all(argument.is_Number for argument in arguments):
-            bits = _EXACT_BITS_ALONE
-        else:
-            bits = _EXACT_BITS_BESIDE_SYMBOL
-            arguments = [_tidy(argument, bits) for argument in arguments]
+        alone = all(entry.is_Number for argument in arguments for entry in entries(argument))
+        tidy = partial(_tidy, bits=_EXACT_BITS_ALONE if alone else _EXACT_BITS_BESIDE_SYMBOL)
         try:
-            return _tidy(function(*arguments), bits)
+            if self.trusted:
+                return function(*arguments)
+            if not alone:
+                arguments = [entrywise(tidy, argument) for argument in arguments]
+            return entrywise(tidy, function(*arguments))
+        except ShapeError as error:
+            raise ShapeError(f"in {self._text(term)}, {error}" if term else str(error)) from None
         except ZeroDivisionError:
             raise SpecError("the expression divides by zero") from None
         except OverflowError:
             raise SpecError(_OUT_OF_RANGE) from None
+
+    def _add(self, nodes: list[ast.expr], *terms: Value) -> Value:
+        shapes = [
+            (node, shape(term))
+            for node, term in zip(nodes, terms, strict=True)
+            if shape(term) or not (self.spreads or term.is_number)
+        ]
+        for (before, wanted), (node, found) in pairwise(shapes):
+            if found != wanted:
+                raise ShapeError(
+                    f"the term {self._text(node)} is {shape_text(found)}, and cannot be added to "
+                    f"{self._text(before)}, which is {shape_text(wanted)}"
+                )
+        return entrywise(sympy.Add, *terms)
+
+    def _text(self, node: ast.expr) -> str:
+        node = node.operand if isinstance(node, ast.UnaryOp) else node
+        source = re.sub(r" (\*+|/) ", r"\1", ast.unparse(node)).replace("**", "^")
+        return excerpt(re.sub(r"_(\d+)", lambda found: self.words[int(found[1])], source))
+
+
+def _on_entries(function: Callable[..., Expr], *values: Value) -> Value:
+    """Apply a function to each entry of vectors. Of a matrix it would be ambiguous."""
+    scaled = function is _BINARY[ast.Div] and not shape(values[1])
+    matrices = [shape_text(shape(value)) for value in values if len(shape(value)) == 2]
+    if matrices and not scaled:
+        raise ShapeError(f"{matrices[0]} stands where a number or a vector must")
+    return entrywise(function, *values)
 
 
 def _has_lone_e(words: list[str]) -> bool:

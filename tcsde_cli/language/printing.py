@@ -3,7 +3,8 @@
 The order of operations is fixed here, so that every engine rounds in the same way.
 """
 
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
+from graphlib import TopologicalSorter
 from typing import Any
 
 import numpy as np
@@ -14,23 +15,38 @@ from tcsde_cli.arrays import Floats
 from tcsde_cli.language.functions import NUMPY
 
 _LARGEST_MULTIPLIED_POWER = 16  # beyond it, pow() is as quick as the product
+_LONGEST_TUPLE = 30  # Python builds a longer one entry by entry, which numba is very slow to follow
 
 
 def assignments(
-    targets: Sequence[str], values: Sequence[Expr], scalars: Collection[Symbol], prefix: str
+    targets: Sequence[str],
+    values: Sequence[Expr],
+    scalars: Collection[Symbol],
+    prefix: str,
+    defined: Mapping[Symbol, Expr] | None = None,
 ) -> list[str]:
     """Write lines that set `targets` to `values` at once, computing what they share only once.
 
     Terms in `scalars` alone are combined first, which saves numpy whole passes over its arrays.
+    The symbols of `defined` are set too. The values may hold them, and they each other.
     """
-    shared, reduced = sympy.cse(list(values), sympy.numbered_symbols(prefix))
+    defined = defined or {}
+    shared, reduced = sympy.cse([*values, *defined.values()], sympy.numbered_symbols(prefix))
+    if defined:
+        steps = dict(shared) | dict(zip(defined, reduced[len(values) :], strict=True))
+        needs = {s: sorted(v.free_symbols & steps.keys(), key=str) for s, v in steps.items()}
+        shared = [(symbol, steps[symbol]) for symbol in TopologicalSorter(needs).static_order()]
     cheap, lines = set(scalars), []
     for symbol, value in shared:
         lines.append(f"{symbol} = {_source(value, cheap)}")
         if value.free_symbols <= cheap:
             cheap.add(symbol)
-    if targets:
-        lines.append(f"{', '.join(targets)} = {', '.join(_source(v, cheap) for v in reduced)}")
+    sources = [_source(value, cheap) for value in reduced[: len(values)]]
+    if len(targets) > _LONGEST_TUPLE:
+        lines += [f"{prefix}_{k} = {source}" for k, source in enumerate(sources)]
+        lines += [f"{target} = {prefix}_{k}" for k, target in enumerate(targets)]
+    elif targets:
+        lines.append(f"{', '.join(targets)} = {', '.join(sources)}")
     return lines
 
 

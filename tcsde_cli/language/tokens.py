@@ -59,6 +59,11 @@ def tokenize(text: str, timed: bool) -> list[Token]:
     return tokens
 
 
+def names_used(formulas: object) -> set[str]:
+    """List the names in a text, or in any nest of texts."""
+    return set(re.findall(NAME, re.sub("[⁰¹²³⁴⁵⁶⁷⁸⁹]", " ", str(formulas))))
+
+
 def _implies_product(left: Token, right: Token) -> bool:
     if left.kind == "name":  # a bracket after a name is a call
         return right.kind == "name"

@@ -4,15 +4,21 @@ A vector is a tuple of expressions and a matrix a tuple of rows. A vector of one
 that entry.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 import sympy
 from sympy import Expr
 
+from tcsde_cli.errors import SpecError
 from tcsde_cli.language.functions import absolute
 
 Value = Any  # an expression, a vector or a matrix
+Shape = tuple[int, ...]
+
+
+class ShapeError(SpecError):
+    """Values do not fit together."""
 
 
 def pack(parts: Sequence[Expr]) -> Value:
@@ -20,41 +26,72 @@ def pack(parts: Sequence[Expr]) -> Value:
     return parts[0] if len(parts) == 1 else tuple(parts)
 
 
+def pack_rows(rows: Sequence[Sequence[Expr]]) -> Value:
+    """Make a matrix, or a vector of a single column."""
+    return tuple(map(tuple, rows)) if len(rows[0]) > 1 else pack([entry for (entry,) in rows])
+
+
 def unpack(value: Value) -> tuple[Expr, ...]:
     """List the entries of a vector or a number."""
     return value if isinstance(value, tuple) else (value,)
 
 
-def entrywise(function: Callable[[Expr], Expr], value: Value) -> Value:
-    """Apply a function of a number to every entry."""
-    if isinstance(value, tuple):
-        return tuple(entrywise(function, part) for part in value)
-    return function(value)
+def entries(value: Value) -> Iterator[Expr]:
+    """Give the entries of any value, row by row."""
+    for part in unpack(value):
+        yield from unpack(part)
 
 
-def add(*terms: Value) -> Value:
-    """Add values of one shape."""
-    if isinstance(terms[0], tuple):
-        return tuple(add(*parts) for parts in zip(*terms, strict=True))
-    return sympy.Add(*terms)
+def shape(value: Value) -> Shape:
+    """Give the length of a vector, or the rows and columns of a matrix."""
+    return (len(value), *shape(value[0])) if isinstance(value, tuple) else ()
+
+
+def shape_text(sizes: Shape) -> str:
+    """Name a shape, as in "a vector of 2"."""
+    if len(sizes) == 2:
+        return f"a {sizes[0]}×{sizes[1]} matrix"
+    return f"a vector of {sizes[0]}" if sizes else "a number"
+
+
+def entrywise(function: Callable[..., Expr], *values: Value) -> Value:
+    """Apply a function of numbers to the entries of values of one shape. A number serves all."""
+    shaped = [value for value in values if isinstance(value, tuple)]
+    if not shaped:
+        return function(*values)
+    for other in shaped[1:]:
+        if shape(other) != shape(shaped[0]):
+            raise ShapeError(f"{_text(shaped[0])} does not fit {_text(other)}")
+    return tuple(
+        entrywise(function, *(value[k] if isinstance(value, tuple) else value for value in values))
+        for k in range(len(shaped[0]))
+    )
 
 
 def multiply(left: Value, right: Value) -> Value:
-    """Scale by a number, or apply a matrix to a vector."""
-    if not isinstance(left, tuple):
-        return entrywise(lambda entry: left * entry, right)
-    if not isinstance(right, tuple):
-        return entrywise(lambda entry: entry * right, left)
-    return pack([sympy.Add(*(a * b for a, b in zip(row, right, strict=True))) for row in left])
+    """Scale by a number, multiply vectors entry by entry, or take a matrix product."""
+    first, second = shape(left), shape(right)
+    if not (first and second) or (len(first) == 1 and first == second):
+        return entrywise(lambda a, b: a * b, left, right)
+    if len(first) == 1 or first[1] != second[0]:
+        raise ShapeError(f"{_text(left)} cannot multiply {_text(right)}")
+    columns = list(zip(*map(unpack, right), strict=True))
+    return pack_rows([[dot(row, column) for column in columns] for row in left])
 
 
-def divide(left: Value, right: Expr) -> Value:
-    """Divide by a number."""
-    return entrywise(lambda entry: entry / right, left)
+def dot(left: Value, right: Value) -> Expr:
+    """Add up the products of the entries."""
+    if shape(left) != shape(right):
+        raise ShapeError(f"{_text(left)} does not fit {_text(right)}")
+    return sympy.Add(*entries(entrywise(lambda a, b: a * b, left, right)))
 
 
 def norm(value: Value) -> Expr:
-    """Give the Euclidean norm of a vector or a number."""
+    """Give the Euclidean norm; that of a matrix is Frobenius's."""
     if isinstance(value, tuple):
-        return sympy.sqrt(sum(part**2 for part in value))
+        return sympy.sqrt(sum(part**2 for part in entries(value)))
     return absolute(value)
+
+
+def _text(value: Value) -> str:
+    return shape_text(shape(value))

@@ -9,8 +9,10 @@ from sympy import Expr, Symbol
 from tcsde_cli.arrays import Floats
 from tcsde_cli.language.printing import numpy_function
 from tcsde_cli.language.symbols import PHYSICAL, TIME, at_probed_time, vector
+from tcsde_cli.model.calculus import Correlated
 from tcsde_cli.model.compensator import Integral
 from tcsde_cli.model.levy import Levy
+from tcsde_cli.model.starts import Law, Normal, draw_starts
 
 
 @dataclass(frozen=True)
@@ -18,7 +20,7 @@ class Equation:
     """An equation, in the symbols of `language.symbols` and with its parameters filled in."""
 
     names: tuple[str, ...]  # what the user calls the d state variables
-    x0: tuple[float, ...]
+    x0: tuple[float, ...]  # where it is random, its mean
     drift: tuple[Expr, ...]
     diffusion: tuple[tuple[Expr, ...], ...]  # d rows of m; m is 0 without Brownian noise
     jump: tuple[Expr, ...]
@@ -29,6 +31,9 @@ class Equation:
     holder: float = 1.0  # the coefficients' Hölder exponent in time
     time_drift: tuple[Expr, ...] = ()  # H; empty if it is 0
     paces: tuple[tuple[str, float], ...] = (("E", 1.0),)  # the user's times, as multiples of E
+    laws: tuple[Law | None, ...] = ()  # of the entries of x0; empty if none is random
+    correlated: Correlated | None = None  # the noise as it was written, which `diffusion` equals
+    mark: str = "z"  # what the user calls it
 
     @property
     def brownian(self) -> int:
@@ -44,6 +49,16 @@ class Equation:
         return vector("w", len(self.diffusion[0]))
 
     @property
+    def areas(self) -> tuple[Symbol, ...]:
+        """∫ (W(s) − W(start)) ds over a step, for each motion of W itself."""
+        return vector("dz", self.brownian)
+
+    @property
+    def step_noise(self) -> tuple[Symbol, ...]:
+        """All that is random in a step on a steady clock: increments, areas and summed jumps."""
+        return (*self.increments, *self.areas, *vector("c", len(self.x0)))
+
+    @property
     def noise_entries(self) -> tuple[Expr, ...]:
         """The entries of g."""
         return tuple(g for row in self.diffusion for g in row)
@@ -57,6 +72,14 @@ class Equation:
     def timed(self) -> bool:
         """Whether it holds physical time. The probes take only equations that do not."""
         return bool(self.time_drift) or any(value.has(PHYSICAL) for value in self.entries)
+
+    @property
+    def unbounded_start(self) -> bool:
+        return any(isinstance(law, Normal) for law in self.laws)
+
+    def starts(self, rng: np.random.Generator, count: int) -> Floats:
+        """Draw initial states, as columns."""
+        return draw_starts(self.x0, self.laws, rng, count)
 
     def feels_waits(self, values: Iterable[Expr]) -> bool:
         """Tell whether some values change while E rests: with t, or with a state that H moves."""

@@ -58,6 +58,7 @@ def with_constant(equation: Equation) -> Equation:
         jump=(*equation.jump, _ZERO),
         compensator=(*equation.compensator, _NONE),
         flow=None,
+        correlated=None,
     )
 
 
@@ -78,4 +79,5 @@ def substituted(equation: Equation, times: Substitution, weight: Expr | int = 0)
         compensator=tuple(part.substituted(times) for part in equation.compensator),
         flow=equation.flow and moved(equation.flow),
         time_drift=(),
+        correlated=None,
     )

@@ -7,7 +7,7 @@ from sympy import Expr, Symbol
 
 from tcsde_cli.arrays import Floats
 from tcsde_cli.language import functions
-from tcsde_cli.language.symbols import NOMINAL, vector
+from tcsde_cli.language.symbols import MARK, NOMINAL, vector
 from tcsde_cli.model.equation import Equation
 
 _LONGEST = 400  # characters: a compensator's Gauss rule would fill the screen
@@ -24,7 +24,9 @@ def formula_text(equation: Equation, value: Expr) -> str:
         **{y: f"{name}_next" for y, name in zip(vector("y", size), equation.names, strict=True)},
         **{w: "dW" + str(j + 1) * (len(noise) > 1) for j, w in enumerate(noise)},
         **dict.fromkeys(vector("c", size), "Σh"),
+        **{z: "dZ" + str(j + 1) * (equation.brownian > 1) for j, z in enumerate(equation.areas)},
         NOMINAL: "step",
+        MARK: equation.mark,
     }
     numbers = {n: sympy.Float(n, 6) for n in value.atoms(sympy.Number) if not n.is_Integer}
     numbers = {n: f for n, f in numbers.items() if not _is_root(value, n)}

@@ -5,7 +5,7 @@ from them depends on neither the engine, nor the size of the chunks, nor the bat
 """
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -13,9 +13,10 @@ import numpy as np
 
 from tcsde_cli.arrays import Floats, Ints
 from tcsde_cli.model.levy import Levy
+from tcsde_cli.noise.areas import Cuts, bridge_areas, integrate
 from tcsde_cli.noise.drawing import Drawing
 from tcsde_cli.noise.events import Events, bridges, in_order
-from tcsde_cli.noise.streams import Stream, generator
+from tcsde_cli.noise.streams import AREA_STREAMS, Stream, generator
 from tcsde_cli.noise.walks import KeptWalk, Walk
 
 _CHUNK_VALUES = 2**19  # Brownian values held at once: this bounds the memory
@@ -40,7 +41,7 @@ class Chunk:
 
     start: int
     stop: int
-    w: Floats  # (stop − start + 1, rows, paths still running): W, then any clock, on the grid
+    w: Floats  # (stop − start + 1, rows, paths still running): W, any ∫W ds, then any clock
     jumps: Events  # in order of time
 
 
@@ -55,13 +56,15 @@ class Noise:
         levy: Levy | None,
         bridged: bool,
         clocked: bool = False,
+        areas: int = 0,
     ) -> None:
         """Merge batches. `bridged` asks for W at the jump times and at the horizon too.
 
-        If `clocked`, the time that is not the grid's own is a last row beside those of W.
+        If `clocked`, the time that is not the grid's own is a last row beside those of W. So many
+        `areas` come between: the integrals of W's first rows.
         """
         self.step, self.m, self.levy, self.bridged = step, m, levy, bridged
-        self.batches, self.rows = batches, m + clocked
+        self.batches, self.areas, self.rows = batches, areas, m + areas + clocked
         joined = np.concatenate([batch.horizons for batch in batches])
         order = np.argsort(-joined, kind="stable")
         position = np.empty_like(order)
@@ -73,14 +76,22 @@ class Noise:
         if walk := batches[0].walk:
             self.w_end[-1] = walk.T
 
+    def starts(self, draw: Callable[[np.random.Generator, int], Floats]) -> Floats:
+        """Give the paths' initial states. Each batch draws its own."""
+        parts = [draw(generator(b.key, Stream.START), len(b.horizons)) for b in self.batches]
+        return np.ascontiguousarray(np.hstack(parts)[:, np.argsort(np.concatenate(self.columns))])
+
     def chunks(self, engine: Drawing) -> Iterator[Chunk]:
         """Draw the chunks in order. Each one's arrays are valid until the next is asked for."""
-        sources = [_Source(b, c) for b, c in zip(self.batches, self.columns, strict=True)]
+        sources = [
+            _Source(b, c, self.areas) for b, c in zip(self.batches, self.columns, strict=True)
+        ]
         lengths = _lengths(self.horizons)
         total = window = int(lengths[0])
         if self.levy:
             window = max(1, int(min(2.0**53, JUMPS_PER_WINDOW / self.levy.intensity / self.step)))
         last = np.zeros((self.rows, len(lengths)))
+        free = np.zeros((self.areas, len(lengths)))  # the sum of the areas' normals so far
         buffer = np.zeros(max(_CHUNK_VALUES, last.size) + last.size)
         for opening in range(0, total, window):
             start, closing = opening, min(total, opening + window)
@@ -93,22 +104,39 @@ class Noise:
                 w[0] = last[:, :width]
                 for source in sources:
                     source.extend(self, w, start, engine)
+                own = events[slice(*events.step.searchsorted((start, start + rows)))]
+                integrals = None
+                if self.areas:
+                    sums = np.repeat(free[None, :, :width], rows + 1, axis=0)
+                    for source in sources:
+                        source.extend_areas(sums, start, engine)
+                    free[:, :width] = sums[-1]
+                    integrals = self._integrate(w, np.diff(sums, axis=0), own, start)
                 last[:, :width] = w[-1]
-                first, after = events.step.searchsorted((start, start + rows))
-                yield Chunk(
-                    start, start + rows, w, self._hang_bridges(events[first:after], w, start)
-                )
+                yield Chunk(start, start + rows, w, self._hang_bridges(own, w, start, integrals))
                 start += rows
 
-    def _hang_bridges(self, events: Events, w: Floats, start: int) -> Events:
+    def _integrate(self, w: Floats, normals: Floats, events: Events, start: int) -> Floats:
+        """Fill the rows of ∫W ds, and give it at the events."""
+        own, m = events if self.bridged else events[:0], self.m
+        bridge, area = own.w[:, : self.areas] / math.sqrt(self.step), own.w[:, m : m + self.areas]
+        cuts = Cuts(own.step - start, own.path, own.fraction, bridge, area)
+        rises = np.full((len(normals), 1, 1), self.step)
+        return integrate(w[:, : self.areas], w[:, m : m + self.areas], rises, normals, cuts)
+
+    def _hang_bridges(
+        self, events: Events, w: Floats, start: int, integrals: Floats | None
+    ) -> Events:
         """Hang the bridges on the Brownian path, and keep the horizons apart from the jumps."""
         if not self.bridged or not len(events.path):
             return events
         before = w[events.step - start, :, events.path]
         after = w[events.step - start + 1, :, events.path]
         events.w[:] += before + events.fraction[:, None] * (after - before)
-        final = np.isnan(events.mark)
-        self.w_end[: self.m, events.path[final]] = events.w[final, : self.m].T
+        final, rows = np.isnan(events.mark), self.m + self.areas
+        if integrals is not None:
+            events.w[:, self.m : rows] = integrals
+        self.w_end[:rows, events.path[final]] = events.w[final, :rows].T
         return events[~final]
 
 
@@ -125,7 +153,7 @@ def _lengths(horizons: Floats) -> Ints:
 class _Source:
     """One batch's random streams."""
 
-    def __init__(self, batch: Batch, columns: Ints) -> None:
+    def __init__(self, batch: Batch, columns: Ints, areas: int) -> None:
         self.horizons, self.columns, self.lengths = (
             batch.horizons,
             columns,
@@ -136,6 +164,8 @@ class _Source:
             generator(batch.key, stream)
             for stream in (Stream.BROWNIAN, Stream.JUMPS, Stream.BRIDGE)
         )
+        if areas:
+            self.area, self.bridge_area = (generator(batch.key, stream) for stream in AREA_STREAMS)
 
     def running(self, start: int) -> int:
         return int(reaching(self.lengths, start + 1))
@@ -152,6 +182,11 @@ class _Source:
                 ranks, times = next(self.times)
                 ranked[ranks] = times
                 row[columns] = ranked[:count]
+
+    def extend_areas(self, sums: Floats, start: int, engine: Drawing) -> None:
+        if count := self.running(start):
+            lengths = self.lengths[:count] - start
+            engine.fill(sums, sums.shape[1], self.area, self.columns[:count], lengths, 1.0)
 
     def events(self, noise: Noise, start: int, stop: int) -> Events:
         """Give the events of the fine steps start..stop, each path's in order of time."""
@@ -180,6 +215,10 @@ class _Source:
         w = np.zeros((len(path), noise.rows))
         if noise.bridged and noise.m and len(path):
             by_path = np.argsort(path, kind="stable")
-            found = bridges(self.bridge, path[by_path], step[by_path], fraction[by_path], noise.m)
+            places = path[by_path], step[by_path], fraction[by_path]
+            found = bridges(self.bridge, *places, noise.m)
             w[by_path, : noise.m] = math.sqrt(noise.step) * found
+            if noise.areas:
+                under = bridge_areas(self.bridge_area, *places, found[:, : noise.areas])
+                w[by_path, noise.m : noise.m + noise.areas] = under
         return Events(self.columns[path], start + step, fraction, mark, w)

@@ -1,11 +1,11 @@
 """Jumps and horizons as points in time, and the Brownian path at them."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, fields
 
 import numpy as np
 
-from tcsde_cli.arrays import Floats, Ints
+from tcsde_cli.arrays import Flags, Floats, Ints
 
 
 @dataclass(frozen=True)
@@ -38,13 +38,25 @@ def in_order(parts: Sequence[Events]) -> Events:
 
 def bridges(rng: np.random.Generator, path: Ints, step: Ints, fraction: Floats, m: int) -> Floats:
     """Draw a Brownian bridge over each (path, step), at the fractions, which come in order."""
+    opens, gaps, running_sum = within_steps(path, step, fraction)
+    lasts = np.flatnonzero(np.roll(opens, -1))
+    free = running_sum(np.sqrt(gaps)[:, None] * rng.standard_normal((len(path), m)))
+    rest = np.sqrt(1 - fraction[lasts])[:, None] * rng.standard_normal((len(lasts), m))
+    return free - fraction[:, None] * (free[lasts] + rest)[np.cumsum(opens) - 1]
+
+
+def within_steps(
+    path: Ints, step: Ints, fraction: Floats
+) -> tuple[Flags, Floats, Callable[[Floats], Floats]]:
+    """Flag the first event of each (path, step), and give each event's distance from the last.
+
+    The function that comes with them adds up rows, from each first event on.
+    """
     opens = np.ones(len(path), bool)
     opens[1:] = (path[1:] != path[:-1]) | (step[1:] != step[:-1])
-    group, firsts = np.cumsum(opens) - 1, np.flatnonzero(opens)
-    lasts = np.append(firsts[1:], len(path)) - 1
-    gaps = np.where(opens, fraction, np.diff(fraction, prepend=0))
-    moves = np.sqrt(gaps)[:, None] * rng.standard_normal((len(path), m))
-    free = np.cumsum(moves, axis=0)
-    free -= (free - moves)[firsts][group]
-    rest = np.sqrt(1 - fraction[lasts])[:, None] * rng.standard_normal((len(lasts), m))
-    return free - fraction[:, None] * (free[lasts] + rest)[group]
+
+    def running_sum(moves: Floats) -> Floats:
+        totals = np.cumsum(moves, axis=0)
+        return totals - (totals - moves)[opens][np.cumsum(opens) - 1]
+
+    return opens, np.where(opens, fraction, np.diff(fraction, prepend=0)), running_sum

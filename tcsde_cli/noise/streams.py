@@ -11,6 +11,12 @@ class Stream(IntEnum):
     BROWNIAN = 1
     JUMPS = 2
     BRIDGE = 3
+    AREA = 4
+    BRIDGE_AREA = 5
+    START = 6
+
+
+AREA_STREAMS = (Stream.AREA, Stream.BRIDGE_AREA)
 
 
 def generator(key: Sequence[int], stream: Stream) -> np.random.Generator:

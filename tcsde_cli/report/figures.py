@@ -12,6 +12,7 @@ from typing import Any
 
 import matplotlib.style
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 
 from tcsde_cli.errors import RunError, excerpt
 from tcsde_cli.files import write_atomically
@@ -20,6 +21,7 @@ from tcsde_cli.report.fonts import lend_fonts
 # Okabe and Ito's colours, which survive colour blindness; the markers survive grey print.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
 MARKERS = "os^Dv<>P"
+LARGEST = 1e150  # matplotlib's log axes overflow on wider ranges
 
 _STYLE: dict[Any, Any] = {
     "font.size": 9,
@@ -89,6 +91,12 @@ def figure(
         others.insert(0, f"no installed font has {excerpt(missing)}; install one that does")
     if others:
         print(f"warning: in the plot: {others[0]}", file=sys.stderr)
+
+
+def hollow_entry() -> Line2D:
+    """Give the legend's entry for doubtful points."""
+    hollow: dict[str, Any] = {"marker": "o", "markerfacecolor": "white", "markersize": 4.5}
+    return Line2D([], [], color="0.35", linestyle="", label="unresolved", **hollow)
 
 
 def raised(text: str) -> str:

@@ -12,26 +12,31 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from tcsde_cli.analysis.results import ErrorRow, OrderRow, Results, SamplePath
+from tcsde_cli.analysis.results import CostRow, ErrorRow, OrderRow, Results, Row, SamplePath
 from tcsde_cli.errors import SpecError
 from tcsde_cli.files import write_atomically
 from tcsde_cli.report.latex import latex_table
 
 FORMAT = 1  # of run.json and the tables beside it
-PLOTS = ("orders.png", "orders.pdf")
+PLOTS = ("orders.png", "orders.pdf", "cost.png", "cost.pdf")
 
 _PATH_COLUMNS = ("alpha", "theta", "path", "n", "E", "D")
 
-AnyRow = TypeVar("AnyRow", ErrorRow, OrderRow)
+AnyRow = TypeVar("AnyRow", ErrorRow, OrderRow, CostRow)
 
 
 def write_tables(folder: Path, results: Results, record: Mapping[str, Any]) -> None:
     """Write the tables and run.json. `record` says how the results were made."""
-    for name in PLOTS:  # they show the tables that are about to be replaced
+    for name in (*PLOTS, "cost.csv"):  # they show the tables that are about to be replaced
         (folder / name).unlink(missing_ok=True)
-    for name, rows in (("errors.csv", results.errors), ("orders.csv", results.orders)):
-        header = [field.name for field in fields(rows[0])]
-        write_csv(folder / name, header, map(astuple, rows))
+    for name, rows in (
+        ("errors", results.errors),
+        ("orders", results.orders),
+        ("cost", results.costs),
+    ):
+        if rows:
+            header = [field.name for field in fields(rows[0])]
+            write_csv(folder / f"{name}.csv", header, map(astuple, rows))
     write_atomically(folder / "table.tex", latex_table(results))
     write_record(folder, {**_summary(results), **record})
 
@@ -67,13 +72,14 @@ def write_csv(path: Path, header: Sequence[str], rows: Iterable[Sequence[Any]]) 
 def as_json(results: Results) -> str:
     """Write results as strict JSON, in which a number that is not finite is null."""
 
-    def strict(row: ErrorRow | OrderRow) -> dict[str, Any]:
+    def strict(row: Row) -> dict[str, Any]:
         return {
             key: None if isinstance(value, float) and not math.isfinite(value) else value
             for key, value in asdict(row).items()
         }
 
     tables = {"orders": [*map(strict, results.orders)], "errors": [*map(strict, results.errors)]}
+    tables |= {"costs": [*map(strict, results.costs)]} if results.costs else {}
     return json.dumps({"format": FORMAT, **_summary(results), **tables}, indent=2)
 
 
@@ -99,6 +105,7 @@ def read_results(folder: Path) -> Results:
             tuple(record["warnings"]),
             tuple(record["failures"]),
             record.get("grid", Results.grid),
+            _read_rows(folder / "cost.csv", CostRow) if (folder / "cost.csv").exists() else (),
         )
 
 

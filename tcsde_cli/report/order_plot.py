@@ -11,12 +11,19 @@ from matplotlib.ticker import LogLocator, NullLocator
 
 from tcsde_cli.analysis.results import OrderRow, Results, label
 from tcsde_cli.arrays import Floats
-from tcsde_cli.report.figures import COLOURS, MARKERS, figure, literal, raised
+from tcsde_cli.report.figures import (
+    COLOURS,
+    LARGEST,
+    MARKERS,
+    figure,
+    hollow_entry,
+    literal,
+    raised,
+)
 from tcsde_cli.report.wording import against, decimal, order_text, sample_count
 
 _PANEL, _LEGEND_ENTRY, _FOOT = (2.7, 2.2), 0.3, 0.35  # inches
 _MOST_ACROSS = 3  # entries of the shared legend that fit the narrowest figure
-_LARGEST = 1e150  # matplotlib's log axes overflow on wider ranges
 
 
 def plot_orders(results: Results, folder: Path) -> None:
@@ -87,8 +94,7 @@ def _draw_panel(
         drawn += guide.tolist()
     rows = [row for order in orders for row in results.errors_of(order)]
     if any(row.unresolved not in ("", "failed") for row in rows):
-        hollow: dict[str, Any] = {"marker": "o", "markerfacecolor": "white", "markersize": 4.5}
-        shared.append(Line2D([], [], color="0.35", linestyle="", label="unresolved", **hollow))
+        shared.append(hollow_entry())
     _set_limits(axes, [row.step for row in rows], drawn)
     # Below the axes, a legend can hide no point.
     axes.legend(handles=handles, loc="upper left", bbox_to_anchor=(-0.1, -0.22), borderaxespad=0)
@@ -99,7 +105,7 @@ def _draw_series(
     axes: Axes, results: Results, order: OrderRow, style: dict[str, Any]
 ) -> tuple[Floats, Floats, list[float]]:
     """Draw one ladder, and give its points and the heights that the axes must show."""
-    rows = [row for row in results.errors_of(order) if 1 / _LARGEST < row.error < _LARGEST]
+    rows = [row for row in results.errors_of(order) if 1 / LARGEST < row.error < LARGEST]
     steps, errors = np.array([row.step for row in rows]), np.array([row.error for row in rows])
     extent = []
     for row in rows:

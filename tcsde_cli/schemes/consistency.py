@@ -38,7 +38,7 @@ def check_consistency(
     solution: Solution, step: Step, points: Floats, weak: bool, adapted: bool
 ) -> Consistency:
     """Compare a step with the equation at each column (E, x) of `points`."""
-    equation, rule = solution.equation, step.increments(points[:, 0])
+    equation, rule = solution.equation, step.increments(points[:, 0], pairs=False)
     terms: dict[str, list[tuple[Floats, Term]]] = {name: [] for name in NEEDED}
     for point in points.T:
         try:
@@ -104,6 +104,6 @@ def _jump_gap(
 
 
 def _survives_finer_rule(solution: Solution, step: Step, name: str, at: Floats, term: Term) -> bool:
-    rule = step.increments(at, _FINER_RULE)
+    rule = step.increments(at, _FINER_RULE, pairs=False)
     again = _gaps_at(solution, step, rule, at, adapted=True).get(name, Term())
     return abs(again.size - term.size) <= term.size / 2

@@ -108,10 +108,8 @@ class OpenGaps:
         if not wanted.any():
             return None
         ratio = float(found @ wanted / (wanted @ wanted))
-        fits = np.abs(found - ratio * wanted) <= _SAME_SIZE * np.abs(
-            found - wanted
-        ) + NUDGE * np.abs(wanted)
-        return round(ratio, 10) if fits.all() else None
+        allowed = _SAME_SIZE * np.abs(found - wanted) + NUDGE * np.abs(wanted).max()
+        return round(ratio, 10) if np.all(np.abs(found - ratio * wanted) <= allowed) else None
 
     def _describe(self, what: str, faults: list[_Fault]) -> str:
         ratio = self._ratio(faults)

@@ -1,95 +1,196 @@
-"""The language of schemes: what each name in a formula stands for, given an equation."""
+"""Reading a formula, stage by stage, for one equation."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 
 import sympy
-from sympy import Expr
+from sympy import Expr, Symbol
 
-from tcsde_cli.errors import SpecError
-from tcsde_cli.language import vectors
+from tcsde_cli.errors import SpecError, excerpt
 from tcsde_cli.language.expressions import parse_expression
-from tcsde_cli.language.functions import Function
-from tcsde_cli.language.symbols import DT, DTAU, NOMINAL, PHYSICAL, THETA, TIME, vector
-from tcsde_cli.language.vectors import Value, entrywise, pack, unpack
+from tcsde_cli.language.symbols import DT, DTAU, vector
+from tcsde_cli.language.tokens import names_used
+from tcsde_cli.language.vectors import (
+    ShapeError,
+    Value,
+    entries,
+    entrywise,
+    pack,
+    shape,
+    shape_text,
+    unpack,
+)
 from tcsde_cli.model.equation import Equation
-from tcsde_cli.schemes.iterated import iterated_term
-from tcsde_cli.schemes.scheme import Formula, Scheme
+from tcsde_cli.schemes.scheme import Formula, Scheme, Stage, Text
+from tcsde_cli.schemes.vocabulary import numbered, step_functions, step_names, yielding_names
 
-# A parameter or a state variable of the same name takes the place of these.
-YIELDING_NAMES: dict[str, Value] = {"t": PHYSICAL, "dE": DT, "dtau": DTAU, "step": NOMINAL}
+_ZERO = sympy.S.Zero
+
+
+class FormulaError(SpecError):
+    """A problem in a formula's update, or in the `stage` of that name."""
+
+    def __init__(self, message: str, stage: str = "") -> None:
+        super().__init__(message)
+        self.stage = stage
 
 
 def build_scheme(
     formula: Formula, equation: Equation, scope: Mapping[str, Expr] | None = None
 ) -> Scheme:
     """Put an equation into a formula. `scope` has the further names that it may use."""
-    names = {**YIELDING_NAMES, **(scope or {}), **step_names(equation, formula.adapted)}
-    update = unpack(
-        parse_expression(formula.update, names, step_functions(equation), formula.built_in)
-    )
-    if not any(value.has(*equation.state) for value in update):
-        raise SpecError("must give the next state, not its change: write x + ...")
-    if formula.adapted and any(value.has(*vector("y", len(update))) for value in update):
-        raise SpecError("must be explicit with `jumps: adapted`; remove x_next, or that key")
-    return Scheme(formula, update)
+    reader = _Reader(formula, equation, scope or {})
+    for position, (name, text) in enumerate(formula.stages):
+        with _blaming(name):
+            if later := names_used(text) & {other for other, _ in formula.stages[position + 1 :]}:
+                raise SpecError(f"'{min(later)}' is a later stage; they are computed in order")
+            reader.add_stage(name, text)
+    with _blaming(""):
+        scheme = _pruned(_in_order(Scheme(formula, reader.update(), tuple(reader.stages))))
+        if not scheme.has(*equation.state):
+            raise SpecError("must give the next state, not its change: write x + ...")
+        if formula.adapted and scheme.implicit:
+            raise SpecError(
+                "must be explicit with `jumps: adapted`; remove x_next and any implicit stage, or "
+                "that key"
+            )
+    return scheme
 
 
-def step_names(equation: Equation, adapted: bool = False) -> dict[str, Value]:
-    """Give the names of a step's states, times and increments, with their values."""
-    noise = equation.increments[: equation.brownian]
-    return {
-        "x": pack(equation.state),
-        "x_next": pack(vector("y", len(equation.x0))),
-        **{"E": TIME, "dt": DT, "theta": THETA, "θ": THETA},
-        "dW": pack(noise or (sympy.S.Zero,)),
-        "dJ": pack(_jump_increment(equation, adapted)),
-    }
+@contextmanager
+def _blaming(stage: str) -> Iterator[None]:
+    try:
+        yield
+    except SpecError as error:
+        raise FormulaError(str(error), stage) from None
 
 
-def _jump_increment(equation: Equation, adapted: bool) -> list[Expr]:
-    """Give Σ h(E, x, z) − dt ∫ h(E, x, z) ν(dz), with the Gaussian for the small jumps."""
-    stand_ins, terms = slice(equation.brownian, None), []
-    for i, total in enumerate(vector("c", len(equation.x0))):
-        columns = zip(equation.diffusion[i][stand_ins], equation.increments[stand_ins], strict=True)
-        parts = [g * dw for g, dw in columns]
-        if equation.levy and equation.jump[i] != 0:
-            parts += [0 if adapted else total, -DT * equation.compensator[i].value]
-        terms.append(sympy.Add(*parts))
-    return terms
+class _Reader:
+    """The names of a formula, to which each stage adds its own."""
+
+    def __init__(self, formula: Formula, equation: Equation, scope: Mapping[str, Expr]) -> None:
+        self.stages: list[Stage] = []
+        self._formula, self._equation = formula, equation
+        self._functions = step_functions(equation, self.stages, formula.name * formula.built_in)
+        self._yielding = yielding_names(equation, formula.adapted)
+        self._names: dict[str, Value] = {**scope, **step_names(equation, formula.adapted)}
+        self._next = vector("y", len(equation.x0))
+        # In a list, x is the variable of that name if there is one.
+        self._entry: dict[str, Expr] = {}
+        if "x" in equation.names:
+            k = equation.names.index("x")
+            self._entry = {"x": equation.state[k], "x_next": self._next[k]}
+
+    def update(self) -> tuple[Expr, ...]:
+        text = self._formula.update
+        value = self._read(text, {} if isinstance(text, str) else self._entry)
+        if shape(value) != (wanted := shape(pack(self._next))):
+            raise ShapeError(
+                f"gives {shape_text(shape(value))}, and the state is {shape_text(wanted)}"
+            )
+        return unpack(value)
+
+    def add_stage(self, name: str, text: Text) -> None:
+        """Read x as the update does, and else the other way. An unknown is a vector or a number."""
+        readings = [{}, self._entry][:: 1 if isinstance(self._formula.update, str) else -1]
+        sizes = [len(self._next), 1] if name in names_used(text) else [0]
+        errors = []
+        for names in readings if isinstance(text, str) else [self._entry]:
+            for size in sizes:
+                try:
+                    return self._add_stage(name, text, names, size)
+                except ShapeError as error:
+                    errors.append(error)
+        raise errors[0]
+
+    def _add_stage(self, name: str, text: Text, names: Mapping[str, Expr], size: int) -> None:
+        prefix = f"s{len(self.stages)}_"
+        unknowns = vector(prefix, size)
+        own = {name: pack(unknowns)} if size else {}
+        self.stages.append(Stage(name, unknowns, ()))
+        try:
+            value = self._read(text, {**names, **own}, numbered(own))
+        finally:
+            self.stages.pop()
+        if size:
+            stage, value = self._implicit(name, unknowns, value), pack(unknowns)
+        else:
+            # A number or a symbol needs no name, and what holds x_next changes as that is solved.
+            named = [e for e in entries(value) if e.args and not e.has(*self._next)]
+            symbols = dict(zip(dict.fromkeys(named), vector(prefix, len(named)), strict=False))
+            stage = Stage(name, tuple(symbols.values()), tuple(symbols))
+            value = entrywise(lambda entry: symbols.get(entry, entry), value)
+        self.stages.append(stage)
+        self._names[name] = value
+        self._yielding |= numbered({name: value})
+
+    def _implicit(self, name: str, unknowns: tuple[Symbol, ...], value: Value) -> Stage:
+        if shape(value) != (wanted := shape(pack(unknowns))):
+            raise ShapeError(
+                f"holds its own name as {shape_text(wanted)}, and gives {shape_text(shape(value))}"
+            )
+        if any(entry.has(*self._next) for entry in entries(value)):
+            raise SpecError("holds both its own name and x_next, which is solved for only after it")
+        state = self._equation.state
+        near = state if len(unknowns) == len(state) else (_ZERO,)
+        instant = dict.fromkeys((DT, DTAU, *self._equation.step_noise), _ZERO)
+        limits = [
+            v.xreplace(instant | dict(zip(unknowns, near, strict=True))) for v in unpack(value)
+        ]
+        guess = [
+            x if limit.has(sympy.nan, sympy.zoo, sympy.oo) else limit
+            for x, limit in zip(near, limits, strict=True)
+        ]
+        return Stage(name, unknowns, unpack(value), tuple(guess))
+
+    def _read(
+        self, text: Text, own: Mapping[str, Value], yielding: Mapping[str, Expr] | None = None
+    ) -> Value:
+        names = {**self._yielding, **(yielding or {}), **self._names, **own}
+        given = names, self._functions, self._formula.built_in
+        if isinstance(text, str):
+            return parse_expression(text, *given)
+        size, found = len(self._next), []
+        if len(text) != size:
+            raise SpecError(
+                f"found a list of {len(text)}, and the state is "
+                f"{shape_text(shape(pack(self._next)))}; give a formula for each name in `state`"
+            )
+        for k, (name, one) in enumerate(zip(self._equation.names, text, strict=True)):
+            value = parse_expression(one, *given, spreads=True)
+            if shape(value) not in ((), (size,)):
+                raise ShapeError(
+                    f"{excerpt(one)} gives {shape_text(shape(value))}, and {name} is a number"
+                )
+            found.append(value[k] if shape(value) else value)
+        return pack(found)
 
 
-def step_functions(equation: Equation) -> dict[str, Function]:
-    """Give the functions that a formula may call, beside the elementary ones."""
-    size = len(equation.x0)
+def _in_order(scheme: Scheme) -> Scheme:
+    """Make stages of a list in which each next value needs only others, so that it is explicit."""
+    following = vector("y", len(scheme.update))
+    left, stages = dict(zip(following, scheme.update, strict=True)), list(scheme.stages)
+    if isinstance(scheme.formula.update, str) or not scheme.has(*following):
+        return scheme
+    names = dict(zip(following, vector("next", len(following)), strict=True))
+    while left:
+        ready = [y for y, value in left.items() if not value.has(*left)]
+        if not ready:
+            return scheme
+        values = tuple(left.pop(y).xreplace(names) for y in ready)
+        stages.append(Stage("x_next", tuple(names[y] for y in ready), values))
+    return Scheme(scheme.formula, tuple(names.values()), tuple(stages))
 
-    def of_time_and_state(make: Callable[[], Value]) -> Function:
-        def evaluate(*arguments: Value) -> Value:
-            *times, state = arguments
-            if len(times) > 2 or (len(times) == 1 and times[0].has(PHYSICAL, DTAU)):
-                raise SpecError("a coefficient is called as f(E, x), or as f(t, E, x) at another t")
-            values = (*(PHYSICAL, *times)[-2:], *unpack(state))
-            pairs = zip((PHYSICAL, TIME, *equation.state), values, strict=True)
-            moved = {symbol: value for symbol, value in pairs if symbol != value}
-            return entrywise(lambda entry: entry.xreplace(moved), make())
 
-        return None, evaluate
-
-    def diffusion() -> Value:
-        rows = tuple(row[: equation.brownian] or (sympy.S.Zero,) for row in equation.diffusion)
-        return rows if equation.brownian > 1 else pack([entry for (entry,) in rows])
-
-    def diff(value: Expr, variable: Expr) -> Expr:
-        if variable not in (PHYSICAL, TIME, *equation.state, *vector("y", size)):
-            raise SpecError("diff(..., x) differentiates by x, x_next, E or t")
-        if value.has(*vector("c", size)):
-            raise SpecError("diff(..., x) cannot differentiate dJ, a sum over the step's marks")
-        return value.diff(variable)
-
-    return {
-        "f": of_time_and_state(lambda: pack(equation.drift)),
-        "time_drift": of_time_and_state(lambda: pack(equation.time_drift or [sympy.S.Zero] * size)),
-        "g": of_time_and_state(diffusion),
-        "iterated": of_time_and_state(lambda: pack(iterated_term(equation))),
-        "norm": (1, vectors.norm),
-        "diff": (2, diff),
-    }
+def _pruned(scheme: Scheme) -> Scheme:
+    """Leave out the entries of stages that nothing needs."""
+    needed = set().union(*(value.free_symbols for value in scheme.update))
+    kept: list[Stage] = []
+    for stage in reversed(scheme.stages):
+        if not stage.implicit:
+            pairs = {s: v for s, v in zip(stage.symbols, stage.values, strict=True) if s in needed}
+            stage = Stage(stage.name, tuple(pairs), tuple(pairs.values()))
+        if needed.intersection(stage.symbols):
+            needed.update(*(value.free_symbols for value in stage.values))
+            kept.insert(0, stage)
+    return Scheme(scheme.formula, scheme.update, tuple(kept))

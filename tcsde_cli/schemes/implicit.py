@@ -6,6 +6,8 @@ negative it turns round (Branin, 1972). Where neither happens, it is the plain m
 """
 
 from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import product
 
 import numpy as np
 import sympy
@@ -19,8 +21,9 @@ from tcsde_cli.language.symbols import DT, DTAU, NOMINAL, PHYSICAL, THETA, TIME,
 from tcsde_cli.language.zeros import zeros_between
 from tcsde_cli.model.equation import Equation
 from tcsde_cli.model.singularities import beside, search_segments, unbounded
+from tcsde_cli.schemes.scheme import Scheme, Stage
 
-_SCALARS = (TIME, DT, THETA, NOMINAL)
+SCALARS = (TIME, DT, THETA, NOMINAL)  # usually the same on every path
 _LARGEST_SYMBOLIC_SOLVE = 3  # Cramer's rule has n! terms
 _APPROACH = sympy.Rational(99, 100)  # of the way to a border that a correction may go
 _AT_CUSP = 1e-24  # from so near, a correction may cross a cusp: the root is not on this side
@@ -33,26 +36,34 @@ _PROBES, _PROBED_TIME = 2000, 10.0  # states at which a determinant's sign is tr
 Lines = list[str]
 
 
-def solve_for_next_state(
-    equation: Equation, update: list[Expr]
-) -> tuple[Lines, Lines, tuple[Symbol, ...]]:
-    """Write code for y = update: as it stands, by one linear solve, or by Newton's method.
+@dataclass(frozen=True)
+class Solve:
+    """Newton's method for some `unknowns`.
 
-    Gives the step, the iteration, and what the first leaves for the second.
+    `opening` sets them to a first guess, and sets `known` for `iterate` and `kept` for the lines
+    after it. Each run of `iterate` improves them and sets `change`, the size of the correction.
     """
-    x, y = equation.state, vector("y", len(equation.x0))
-    if not any(value.has(*y) for value in update):
-        return assignments(names_of(y), update, _SCALARS, "u"), [], ()
+
+    unknowns: tuple[str, ...]
+    opening: tuple[str, ...]
+    iterate: tuple[str, ...]
+    known: tuple[str, ...]
+    kept: tuple[str, ...] = ()
+
+
+def solve_stage(equation: Equation, scheme: Scheme, stage: Stage) -> Lines | Solve:
+    """Write code for an implicit stage of a scheme: one linear solve, or Newton's method."""
+    y, update = stage.symbols, stage.values
     matrix = _jacobian(update, y)
     kinked = any(kink.has(*y) for value in update for kink in value.atoms(Kink))
     if not matrix.has(*y) and not kinked:
         constants = [value.xreplace(dict.fromkeys(y, sympy.S.Zero)) for value in update]
-        return _linear_solve(y, list(matrix), constants, "u", oriented=False), [], ()
+        return _linear_solve(y, list(matrix), constants, "u", oriented=False)
 
     known: dict[Expr, Symbol] = {}
     entries = [_hoist(entry, y, known) for entry in matrix]
     residuals = [_hoist(value, y, known) - old for value, old in zip(update, y, strict=True)]
-    edges = [_hoist(edge, y, known) for edge in kept_edges(equation, update)]
+    edges = [_hoist(edge, y, known) for edge in _kept_edges(equation, scheme, stage)]
     cusps = [_hoist(edge, y, known) for edge in _cusps(update, y)]
     corrections, held = vector("d", len(y)), Symbol("held")
     iterate = _linear_solve(corrections, entries, residuals, "v", oriented=True)
@@ -64,31 +75,39 @@ def solve_for_next_state(
         change = maximum(change, held)
     iterate += assignments(names_of(y), list(map(sympy.Add, y, corrections)), (), "v")
     iterate += assignments(["change"], [change / maximum(1, _largest(y))], (), "v")
-    opening = assignments(names_of((*known.values(), *y)), [*known, *x], _SCALARS, "u")
-    return opening, iterate, tuple(known.values())
+    opening = assignments(names_of((*known.values(), *y)), [*known, *stage.guess], SCALARS, "u")
+    return Solve(names_of(y), tuple(opening), tuple(iterate), names_of(known.values()))
 
 
-def kept_edges(equation: Equation, update: Sequence[Expr]) -> list[Expr]:
+def last_stage(equation: Equation, scheme: Scheme) -> Stage:
+    """Give the update as a stage, which tends to the current state."""
+    return Stage("x_next", vector("y", len(equation.x0)), scheme.update, equation.state)
+
+
+def _kept_edges(equation: Equation, scheme: Scheme, stage: Stage) -> list[Expr]:
     """List what must keep its sign: denominators, and the arguments of roots and logarithms."""
-    y, edges = vector("y", len(equation.x0)), []
-    for border in borders(update, y):
+    edges = []
+    for border in borders(stage.values, stage.symbols):
         edge, pole = border.edge, border.kind == "pole"
         if isinstance(edge, absolute):  # its own sign says nothing, but it may hide a pole
             edge, pole = edge.args[0], True
         if border.kind == "kink" or with_signs(edge).is_nonnegative:
             continue
-        if not (pole and _is_removable(equation, update, edge)):
+        written = [scheme.written_out(value) for value in (edge, *stage.values)]
+        if not (pole and None not in written and _is_removable(equation, written[1:], written[0])):
             edges.append(edge)
     return list(dict.fromkeys(edges))
 
 
-def plain_newton_may_stray(
-    equation: Equation, update: Sequence[Expr], theta: float, dt: float
-) -> bool:
+def plain_newton_may_stray(equation: Equation, scheme: Scheme, theta: float, dt: float) -> bool:
     """Tell whether Newton's method, without these guards, could end anywhere else."""
-    size = len(equation.x0)
-    matrix = _jacobian(update, vector("y", size))
-    if matrix.has(_TINY) or _cusps(update, vector("y", size)) or kept_edges(equation, update):
+    size, last = len(equation.x0), last_stage(equation, scheme)
+    matrix = _jacobian(last.values, last.symbols)
+    if (
+        matrix.has(_TINY)
+        or _cusps(last.values, last.symbols)
+        or _kept_edges(equation, scheme, last)
+    ):
         return True
     rng = np.random.default_rng(0)
     reach = max(1, *map(abs, equation.x0)) * 10 ** rng.uniform(-2, 1.5, _PROBES)
@@ -100,7 +119,11 @@ def plain_newton_may_stray(
 
 def _jacobian(update: Sequence[Expr], y: tuple[Symbol, ...]) -> sympy.Matrix:
     """Give that of y − update. The slope of a root is held finite, to be multiplied by 0 safely."""
-    matrix = sympy.eye(len(y)) - sympy.Matrix(update).jacobian(y)
+    uses = [value.free_symbols for value in update]
+    slopes = [
+        [v.diff(s) if s in own else 0 for s in y] for v, own in zip(update, uses, strict=True)
+    ]
+    matrix = sympy.eye(len(y)) - sympy.Matrix(slopes)
     steep = [
         power
         for power in matrix.atoms(sympy.Pow)
@@ -115,7 +138,7 @@ def at_rest(equation: Equation, value: Expr, theta: float, dt: float) -> Expr:
     size = len(equation.x0)
     return value.xreplace(
         {
-            **dict.fromkeys((*equation.increments, *vector("c", size)), sympy.S.Zero),
+            **dict.fromkeys(equation.step_noise, sympy.S.Zero),
             **dict(zip(vector("y", size), equation.state, strict=True)),
             **dict.fromkeys((DT, DTAU, NOMINAL), sympy.Float(dt)),
             **{THETA: sympy.Float(theta), PHYSICAL: TIME},
@@ -177,18 +200,24 @@ def _linear_solve(
     oriented: bool,
 ) -> list[str]:
     size = len(unknowns)
-    a, b = vector("a", size * size), vector("b", size)
     if size > _LARGEST_SYMBOLIC_SOLVE:
-        rows = ", ".join(_tuple((*a[k * size : (k + 1) * size], b[k])) for k in range(size))
-        call = f"{', '.join(names_of(unknowns))} = solve(({rows}), {oriented})"
-        return [*assignments(names_of(a + b), entries + right, _SCALARS, prefix), call]
+        places = [*product(range(size), repeat=2), *((row, size) for row in range(size))]
+        pairs = zip(places, entries + right, strict=True)
+        filled = {f"system[{i}, {j}]": value for (i, j), value in pairs if value != 0}
+        return [
+            f"system = empty_system({size})",
+            *assignments(list(filled), list(filled.values()), SCALARS, prefix),
+            f"solution = solve(system, {size}, {oriented})",
+            *(f"{unknown} = solution[{k}]" for k, unknown in enumerate(unknowns)),
+        ]
+    a, b = vector("a", size * size), vector("b", size)
     # Cramer's rule has no pivot to choose, so it runs across paths in vector instructions.
     matrix = sympy.Matrix(size, size, a)
     values = (
         matrix.adjugate() * sympy.Matrix(b) / (absolute(matrix.det()) if oriented else matrix.det())
     )
-    filled = values.xreplace(dict(zip(a + b, entries + right, strict=True)))
-    return assignments(names_of(unknowns), list(filled), _SCALARS, prefix)
+    values = values.xreplace(dict(zip(a + b, entries + right, strict=True)))
+    return assignments(names_of(unknowns), list(values), SCALARS, prefix)
 
 
 def _hoist(value: Expr, unknowns: tuple[Symbol, ...], known: dict[Expr, Symbol]) -> Expr:
@@ -207,7 +236,3 @@ def _hoist(value: Expr, unknowns: tuple[Symbol, ...], known: dict[Expr, Symbol])
 def _largest(values: Sequence[Expr]) -> Expr:
     first = absolute(values[0])
     return maximum(first, _largest(values[1:])) if len(values) > 1 else first
-
-
-def _tuple(symbols: tuple[Symbol, ...]) -> str:
-    return f"({', '.join(names_of(symbols))})"

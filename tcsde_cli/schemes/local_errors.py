@@ -46,7 +46,7 @@ class LocalErrors:
         self._step, self._flow = remembered(step, step.rounded), solution.flow
         # Runge and Kutta's method follows a noise that varies only to the fourth power of √dt.
         varies = any(g.free_symbols for row in solution.equation.diffusion for g in row)
-        self._highest = _HIGHEST - varies
+        self._highest = _HIGHEST - (varies and not solution.refined)
 
     def strong(self, horizon: float, damping: float, power: float) -> list[ErrorTerm]:
         """Give the terms of the error in the norm `power`, on the method's own grid.
@@ -62,6 +62,9 @@ class LocalErrors:
             return float(term.size * (rate * spans @ sizes**norm) ** (1 / norm))
 
         mean, *paths = self._between_jumps
+        above_one = mean.power > 4 and all(one.power > 3 for one in paths)
+        if above_one and self._highest < _HIGHEST:
+            mean, *paths = self._refined._between_jumps
         terms = [ErrorTerm(mean.power / 2 - 1, total(mean, 1))]
         terms += [ErrorTerm(one.power / 2 - 0.5, total(one, 2)) for one in paths]
         if (levy := self.solution.equation.levy) and not self.adapted:
@@ -93,6 +96,8 @@ class LocalErrors:
 
         order = self._worst(gap, _HIGHEST, self.rule.weights).power / 2 - 1
         # Lévy's areas, which no function of dW has, add dt² to a step's variance.
+        if self.step.has_areas and order >= 1 and moments > 1 and self._worst(areas, 2).size:
+            raise ArithmeticError("the noise does not commute, and dZ may stand in for its areas")
         return 1 if order > 1 and moments > 1 and self._worst(areas, 2).size else order
 
     @cached_property
@@ -114,6 +119,12 @@ class LocalErrors:
         return self._worst(gap, 0, count=_JUMP_STATES)
 
     @cached_property
+    def _refined(self) -> "LocalErrors":
+        """The same against a costlier solution, which shows the terms of the order 2."""
+        solution = Solution(self.solution.equation, refined=True)
+        return LocalErrors(solution, self.step, self.points.T.astype(float), self.adapted)
+
+    @cached_property
     def _between_jumps(self) -> list[Term]:
         """The gap in the mean, that on each path, and what no function of dW can catch."""
         shares = digits(np.sqrt(np.abs(self.rule.weights) / 2))
@@ -128,7 +139,7 @@ class LocalErrors:
         return [
             self._worst(partial(gap, True), self._highest, self.rule.weights),
             self._worst(partial(gap, False), self._highest - 1),
-            self._worst(self._unresolved, self._highest - 2),
+            self._worst(self._unresolved, self._highest - 2 + self.step.has_areas),
         ]
 
     @cached_property

@@ -30,6 +30,8 @@ def guaranteed_order(
     """Give the least of the orders that apply. `stops_short`: the levels end at different times."""
     strong, formula = measure.function is None, scheme.formula
     limits = [formula.strong_order if strong else formula.weak_order]
+    if formula.built_in and equation.stand_ins:  # that Gaussian has no dZ, and is not in L1
+        limits.append(1.0)
     if equation.holder < 1:
         limits.append(equation.holder)
     lags = stops_short or measure.held

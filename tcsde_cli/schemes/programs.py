@@ -9,10 +9,9 @@ from sympy import Expr, Symbol
 
 from tcsde_cli.language.functions import maximum
 from tcsde_cli.language.printing import assignments
-from tcsde_cli.language.structure import borders
 from tcsde_cli.language.symbols import DT, DTAU, MARK, PHYSICAL, THETA, TIME, names_of, vector
 from tcsde_cli.model.equation import Equation
-from tcsde_cli.schemes.implicit import solve_for_next_state
+from tcsde_cli.schemes.implicit import SCALARS, Solve, last_stage, solve_stage
 from tcsde_cli.schemes.scheme import Method, Scheme
 
 Drawn = Literal["", "t", "E"]  # the time that is random on the grid, and the noise's last row
@@ -36,33 +35,43 @@ _UNSET = Newton(0.0, 0)  # the code does not depend on it, and is made once for 
 class Program:
     """Lines of Python over the variables `theta`, `nominal`, `grid`, `x`, `w`, `starts` and `c`.
 
-    `grid` names the level's last grid point and the time since then. `w` has the increment of each
-    row of the noise since then, and `starts` the value there of some. `c` is what a path has
+    `grid` names the level's last grid point and the time since then. `w` has the increment of some
+    rows of the noise since then, and `starts` the value there of some. `c` is what a path has
     collected since then, and is zero after each step: the sum of its jumps or, for an adapted
-    scheme, the part of dt and `w` that it has already taken.
+    scheme, the part of dt and of the noise that it has already taken.
 
-    `step` sets the next state `y`. Where `iterate` is not empty that is a first guess, and each
-    run of `iterate` improves `y` and sets `change`, the size of the correction.
+    A step runs the `solves` in turn, then `step`, which sets the next state `y`. If that is empty,
+    the last solve has done that.
     `event` sets `x` and `c` anew for a jump with mark `z` at time E + dt.
-    `step` and `iterate` may call the engine's `solve(rows, oriented)` on the rows of an augmented
-    matrix. If `oriented`, it multiplies the solution by the sign of the determinant.
+    Any line may set entries of the engine's `empty_system(size)`, an augmented matrix, and call its
+    `solve(system, size, oriented)`. If `oriented`, that multiplies the solution by the sign of the
+    determinant.
     """
 
     x: tuple[str, ...]
     y: tuple[str, ...]
-    w: tuple[str, ...]
+    w: tuple[tuple[str, int], ...]  # a name, and its row
     c: tuple[str, ...]
     grid: tuple[str, str]
-    starts: tuple[tuple[str, int], ...]  # a name, and its row
+    starts: tuple[tuple[str, int], ...]
+    solves: tuple[Solve, ...]
     step: tuple[str, ...]
-    iterate: tuple[str, ...]
-    known: tuple[str, ...]  # what `step` leaves for `iterate`
     event: tuple[str, ...]
     newton: Newton = _UNSET
 
     @property
+    def once(self) -> tuple[str, ...]:
+        """The lines that a step runs once."""
+        return (*(line for solve in self.solves for line in solve.opening), *self.step)
+
+    @property
+    def iterate(self) -> tuple[str, ...]:
+        """The lines that it runs again and again."""
+        return tuple(line for solve in self.solves for line in solve.iterate)
+
+    @property
     def lines(self) -> tuple[str, ...]:
-        return (*self.step, *self.iterate, *self.event)
+        return (*self.once, *self.iterate, *self.event)
 
 
 def program(equation: Equation, method: Method, newton: Newton, drawn: Drawn = "") -> Program:
@@ -70,50 +79,90 @@ def program(equation: Equation, method: Method, newton: Newton, drawn: Drawn = "
     return replace(_program(equation, method.scheme, not method.theta, drawn), newton=newton)
 
 
-def bearing_rest(update: list[Expr]) -> list[Expr]:
+def bearing_rest(scheme: Scheme) -> Scheme:
     """Make a formula that divides by dt take its limit in a step in which E rests."""
-    edges = [border.edge for border in borders(update, [DT]) if border.kind != "kink"]
+    edges = [border.edge for border in scheme.borders([DT]) if border.kind != "kink"]
     if not any(edge.xreplace({DT: sympy.S.Zero}) == 0 for edge in edges):
-        return update
-    return [value.xreplace({DT: maximum(DT, _INSTANT)}) for value in update]
+        return scheme
+    return scheme.substituted({DT: maximum(DT, _INSTANT)})
 
 
 @lru_cache(maxsize=64)
 def _program(equation: Equation, scheme: Scheme, theta_is_zero: bool, drawn: Drawn) -> Program:
-    x, w, y = equation.state, equation.increments, vector("y", len(equation.x0))
-    update = [
-        value.xreplace({THETA: sympy.S.Zero} if theta_is_zero else {}) for value in scheme.update
+    x, w = equation.state, equation.increments
+    areas = equation.areas if scheme.has(*equation.areas) else ()
+    scheme = scheme.substituted({THETA: sympy.S.Zero}) if theta_is_zero else scheme
+    scheme = bearing_rest(scheme) if drawn else scheme
+    # The noise has ∫W ds from the path's start, so an area is its increment less W·dt.
+    integrals, firsts = vector("integral", len(areas)), vector("first", len(areas))
+    before = [
+        f"{z} = {i} - {first} * {DT}" for z, i, first in zip(areas, integrals, firsts, strict=True)
     ]
-    if drawn:
-        update = bearing_rest(update)
     c: tuple[Symbol, ...] = ()
-    event: list[Expr] = []
+    event: list[str] = []
     if equation.levy and scheme.adapted:
-        c = vector("c", 1 + len(w))
-        rest = {TIME: TIME + c[0]} | {s: s - taken for s, taken in zip((DT, *w), c, strict=True)}
-        update = [value.xreplace(rest) for value in update]
-        # A level knows t only at its grid points, so all of dtau goes into the step's last part.
-        moved = [value.xreplace({DTAU: sympy.S.Zero}) for value in update]
-        arrival = {TIME: TIME + DT, **dict(zip(x, moved, strict=True))}
-        event = [
-            *(u + h.xreplace(arrival) for u, h in zip(moved, equation.jump, strict=True)),
-            DT,
-            *w,
-        ]
+        c = vector("c", 1 + len(w) + len(areas))
+        scheme, event = _between_jumps(equation, scheme, areas, c)
     elif equation.levy:
         c = vector("c", len(x))
-        event = [*x, *(total + h for total, h in zip(c, equation.jump, strict=True))]
-    step, iterate, known = solve_for_next_state(equation, update)
+        totals = [total + h for total, h in zip(c, equation.jump, strict=True)]
+        event = assignments(names_of(x + c), [*x, *totals], (MARK,), "v")
+    solves, step = _stages_in_turn(equation, scheme, before)
     other = _NAMES[drawn] if drawn else ()
     return Program(
         x=names_of(x),
-        y=names_of(y),
-        w=names_of(w) + other[1:],
+        y=names_of(vector("y", len(x))),
+        w=(*_in_rows(w + integrals), *((name, -1) for name in other[1:])),
         c=names_of(c),
         grid=_NAMES["t" if drawn == "E" else "E"],
-        starts=tuple((name, len(w)) for name in other[:1]),
+        starts=(*_in_rows(firsts), *((name, -1) for name in other[:1])),
+        solves=tuple(solves),
         step=tuple(step),
-        iterate=tuple(iterate),
-        known=names_of(known),
-        event=tuple(assignments(names_of(x + c), event, (MARK,), "v")) if event else (),
+        event=(*before * scheme.adapted, *event) if event else (),
     )
+
+
+def _in_rows(symbols: tuple[Symbol, ...]) -> list[tuple[str, int]]:
+    return [(symbol.name, row) for row, symbol in enumerate(symbols)]
+
+
+def _between_jumps(
+    equation: Equation, scheme: Scheme, areas: tuple[Symbol, ...], c: tuple[Symbol, ...]
+) -> tuple[Scheme, list[str]]:
+    """Give an adapted scheme's step from its last jump on, and the lines that take a jump."""
+    x, whole = equation.state, (DT, *equation.increments, *areas)
+    rest = {TIME: TIME + c[0]} | {s: s - taken for s, taken in zip(whole, c, strict=True)}
+    for area, taken in zip(areas, c[1:], strict=False):
+        rest[area] -= taken * rest[DT]
+    scheme = scheme.substituted(rest)
+    # A level knows t only at its grid points, so all of dtau goes into the step's last part.
+    moved = scheme.substituted({DTAU: sympy.S.Zero})
+    arrival = {TIME: TIME + DT, **dict(zip(x, moved.update, strict=True))}
+    jumped = [u + h.xreplace(arrival) for u, h in zip(moved.update, equation.jump, strict=True)]
+    defined = {s: v for one in moved.stages for s, v in zip(one.symbols, one.values, strict=True)}
+    return scheme, assignments(names_of(x + c), [*jumped, *whole], (MARK,), "v", defined)
+
+
+def _stages_in_turn(
+    equation: Equation, scheme: Scheme, before: list[str]
+) -> tuple[list[Solve], list[str]]:
+    """Write a step. The lines `before` open each of its parts."""
+    solves: list[Solve] = []
+    lines, kept, waiting = list(before), list[Symbol](), dict[Symbol, Expr]()
+    for stage in (*scheme.stages, last_stage(equation, scheme)):
+        if not stage.implicit:
+            waiting |= zip(stage.symbols, stage.values, strict=True)
+            continue
+        lines += assignments((), (), SCALARS, "u", waiting)
+        kept, waiting = [*kept, *waiting], {}
+        code = solve_stage(equation, scheme, stage)
+        if isinstance(code, Solve):
+            solves.append(replace(code, opening=(*lines, *code.opening), kept=names_of(kept)))
+            lines, kept = list(before), []
+        else:
+            lines, kept = lines + code, [*kept, *stage.symbols]
+    if not waiting:
+        return solves, lines if kept else []
+    y = vector("y", len(equation.x0))
+    update = [waiting.pop(symbol) for symbol in y]
+    return solves, lines + assignments(names_of(y), update, SCALARS, "u", waiting)

@@ -1,11 +1,17 @@
 """A scheme as it is written, as it stands for one equation, and as it is run."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 
-from sympy import Expr, Symbol
+from sympy import Expr, Symbol, preorder_traversal
 
-from tcsde_cli.language.symbols import DTAU, PHYSICAL, THETA
+from tcsde_cli.language.structure import Border, borders
+from tcsde_cli.language.symbols import DTAU, PHYSICAL, THETA, vector
+
+Text = str | tuple[str, ...]  # one formula, or one for each state variable
+
+_MOST_PARTS = 20_000  # of a stage that is written out: each stage can multiply the size
 
 
 @dataclass(frozen=True)
@@ -18,12 +24,30 @@ class Formula:
     """
 
     name: str
-    update: str
+    update: Text
     strong_order: float = 0.5
     weak_order: float = 1.0
     adapted: bool = False
-    description: str = ""
     built_in: bool = False  # if not, it is not known to converge to the solution
+    stages: tuple[tuple[str, Text], ...] = ()  # by name, in order
+
+
+@dataclass(frozen=True)
+class Stage:
+    """symbols = values, which may hold those of earlier stages, or its own."""
+
+    name: str
+    symbols: tuple[Symbol, ...]
+    values: tuple[Expr, ...]
+    guess: tuple[Expr, ...] = ()  # if it holds its own: what they tend to as the step shrinks
+
+    @property
+    def implicit(self) -> bool:
+        return any(value.has(*self.symbols) for value in self.values)
+
+    def substituted(self, moved: Mapping[Symbol, Expr]) -> "Stage":
+        parts = (self.symbols, self.values, self.guess)
+        return Stage(self.name, *(tuple(one.xreplace(moved) for one in part) for part in parts))
 
 
 @dataclass(frozen=True)
@@ -32,6 +56,7 @@ class Scheme:
 
     formula: Formula
     update: tuple[Expr, ...]
+    stages: tuple[Stage, ...] = ()
 
     @property
     def name(self) -> str:
@@ -43,12 +68,55 @@ class Scheme:
 
     @property
     def has_theta(self) -> bool:
-        return any(value.has(THETA) for value in self.update)
+        return self.has(THETA)
 
     @property
     def timed(self) -> bool:
         """Whether it needs physical time."""
-        return any(value.has(PHYSICAL, DTAU) for value in self.update)
+        return self.has(PHYSICAL, DTAU)
+
+    @property
+    def values(self) -> tuple[Expr, ...]:
+        """The expressions of the stages, then those of the update."""
+        return (*(value for stage in self.stages for value in stage.values), *self.update)
+
+    @property
+    def implicit(self) -> bool:
+        return self.has(*vector("y", len(self.update))) or any(s.implicit for s in self.stages)
+
+    def has(self, *symbols: Symbol) -> bool:
+        return any(value.has(*symbols) for value in self.values)
+
+    def substituted(self, moved: Mapping[Symbol, Expr]) -> "Scheme":
+        """Give the scheme with other symbols or numbers in its formulas."""
+        update = tuple(value.xreplace(moved) for value in self.update)
+        return Scheme(self.formula, update, tuple(s.substituted(moved) for s in self.stages))
+
+    def written_out(self, value: Expr) -> Expr | None:
+        """Put the stages into an expression, implicit ones by their guess; None if too large."""
+        value = value.xreplace(self._definitions)
+        return None if any(value.has(*stage.symbols) for stage in self.stages) else value
+
+    def borders(self, symbols: Collection[Symbol]) -> list[Border]:
+        """List the borders that move with `symbols`, as far as they can be written out."""
+        staged = [symbol for stage in self.stages for symbol in stage.symbols]
+        found = []
+        for border in borders(self.values, (*symbols, *staged)):
+            part, edge = self.written_out(border.part), self.written_out(border.edge)
+            if part is not None and edge is not None and edge.has(*symbols):
+                found.append(Border(part, edge, border.kind))
+        return found
+
+    @cached_property
+    def _definitions(self) -> dict[Symbol, Expr]:
+        found, sizes = dict[Symbol, Expr](), dict[Symbol, int]()
+        for stage in self.stages:
+            values = stage.guess if stage.implicit else stage.values
+            for symbol, value in zip(stage.symbols, values, strict=True):
+                sizes[symbol] = sum(sizes.get(part, 1) for part in preorder_traversal(value))
+                if sizes[symbol] <= _MOST_PARTS:
+                    found[symbol] = value.xreplace(found)
+        return found
 
 
 @dataclass(frozen=True)
@@ -61,5 +129,4 @@ class Method:
 
     def substituted(self, values: Mapping[Symbol, Expr]) -> "Method":
         """Give the method with other times or steps in its formula."""
-        update = tuple(value.xreplace(values) for value in self.scheme.update)
-        return replace(self, scheme=replace(self.scheme, update=update))
+        return replace(self, scheme=self.scheme.substituted(values))

@@ -61,13 +61,15 @@ def from_data(data: Any, where: str, depth: int = 0) -> Node:
 
 
 def standard_keys(node: Node) -> Node:
-    """Spell every key as documented. The names of parameters keep their case."""
+    """Spell every key as documented. The names of parameters and stages keep their case."""
     if isinstance(node.value, list):
         return replace(node, value=[standard_keys(item) for item in node.value])
     if not isinstance(node.value, dict):
         return node
     pairs = [(_standard_spelling(key), item) for key, item in node.value.items()]
-    entries = mapping((key, v if key == "params" else standard_keys(v)) for key, v in pairs)
+    entries = mapping(
+        (key, v if key in ("params", "stages") else standard_keys(v)) for key, v in pairs
+    )
     return replace(node, value=entries)
 
 

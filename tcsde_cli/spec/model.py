@@ -11,29 +11,35 @@ from sympy import Expr
 from tcsde_cli.errors import SpecError, excerpt
 from tcsde_cli.language.expressions import constant
 from tcsde_cli.language.symbols import DT, MARK, NOMINAL, PHYSICAL, TIME, vector
-from tcsde_cli.language.tokens import NAME
+from tcsde_cli.language.tokens import NAME, names_used
+from tcsde_cli.language.vectors import unpack
 from tcsde_cli.model.compensator import Integral, given_integral, integrate
 from tcsde_cli.model.equation import Equation, probe_points
 from tcsde_cli.model.flows import flow_solves, holds_time
 from tcsde_cli.model.small_jumps import StableLike, gaussian_columns
-from tcsde_cli.schemes.formulas import YIELDING_NAMES, step_functions
+from tcsde_cli.model.starts import Law
+from tcsde_cli.schemes.vocabulary import YIELDING_NAMES, as_written, step_functions
+from tcsde_cli.spec.calculus import in_ito_form
 from tcsde_cli.spec.document import Node
 from tcsde_cli.spec.levy import Jumps, read_levy
 from tcsde_cli.spec.registry import COEFFICIENTS, model_entry, model_names, overridden
 from tcsde_cli.spec.section import REQUIRED, Section
-from tcsde_cli.spec.symbolic import expression, matrix, names_used, read_params, sized
-from tcsde_cli.spec.values import MOST_ITEMS, choice, each, floats, real, text
+from tcsde_cli.spec.starts import read_start
+from tcsde_cli.spec.symbolic import expression, matrix, read_params, sized
+from tcsde_cli.spec.values import MOST_ITEMS, choice, each, text
 
 KEYS = (
     *("name", "description", "state", "x0", "params"),
     *("drift", "diffusion", "jump", "levy", "compensator", "exact", "holder", "time_drift"),
+    *("calculus", "correlation", "mark"),
 )
-_RESERVED = ("E", "t", "z", "dt", "dW")
+_RESERVED = ("E", "t", "dt", "dW")
 NO_SOLUTION = (
     "does not solve the equation (it fails Itô's formula); it must give the state after dt, dW "
     "and any dtau without a jump, starting from x at time E, compensator included"
 )
 _ZERO = sympy.S.Zero
+_SPARE_MARKS = ("u", "w", *(f"z{k}" for k in range(1000)))
 
 
 @dataclass(frozen=True)
@@ -57,10 +63,20 @@ def read_model(section: Section) -> Model:
         section.resolved.update({key: None for key in model_entry(name) if not section.has(key)})
     section.get("description", text, None)
     names = section.get("state", each(_identifier), ["x"])
-    params = read_params(section.child("params"), (*_RESERVED, *(names or ())))
-    x0 = section.get("x0", sized(real, len(names)) if names else each(real, False), example="1")
+    mark = section.get("mark", _identifier, "z")
+    params = read_params(section.child("params"), (*_RESERVED, mark or "z", *(names or ())))
+    starts = sized(read_start, len(names)) if names else each(read_start, False)
+    x0 = section.get("x0", starts, example="1")
     jumps = read_levy(section.child("levy")) if section.has("levy") else None
-    if names is None or params is None:
+    if names is None or params is None or mark is None:
+        return Model()
+    if mark in names and section.has("jump"):
+        other = next(name for name in _SPARE_MARKS if name not in (*names, *params))
+        section.fail(
+            "jump",
+            f"'{mark}' is both a state variable and the mark of the jumps; rename the variable, "
+            f"or add `mark: {other}` and write {other} for the mark in `jump`",
+        )
         return Model()
 
     size = len(names)
@@ -70,7 +86,7 @@ def read_model(section: Section) -> Model:
     needed = None if section.has("time_drift") else REQUIRED
     drift = section.get("drift", sized(expression(timed), size), needed, "-x") or (_ZERO,) * size
     diffusion = section.get("diffusion", matrix(expression(timed), size), None)
-    jump = section.get("jump", sized(expression({**timed, "z": MARK}), size), None)
+    jump = section.get("jump", sized(expression({**timed, mark: MARK}), size), None)
     given = section.get("compensator", sized(expression(timed), size), None)
     holder = section.get("holder", expression(params), None)
     if holder is not None and not 0 < holder <= 1:
@@ -87,7 +103,10 @@ def read_model(section: Section) -> Model:
     if not (diffusion and any(g != 0 for row in diffusion for g in row)):
         diffusion = ((),) * size
     none = (Integral(_ZERO, _ZERO, _ZERO),) * size
-    equation = Equation(names, floats(x0), drift, diffusion, (_ZERO,) * size, None, none)
+    laws = tuple(entry if isinstance(entry, Law) else None for entry in x0)
+    means = tuple(law.mean if law else float(entry) for law, entry in zip(laws, x0, strict=True))
+    equation = Equation(names, means, drift, diffusion, (_ZERO,) * size, None, none, mark=mark)
+    equation = in_ito_form(section, replace(equation, laws=laws * any(laws)), params)
     time_drift = time_drift if any(H != 0 for H in time_drift) else ()
     equation = replace(equation, holder=float(holder or 1), time_drift=time_drift)
     jumps = jumps if moves and jumps and jumps.levy.intensity > 0 else None
@@ -144,11 +163,11 @@ def _with_compensator(section: Section, equation: Equation, given: tuple[Expr, .
 def _with_flow(
     section: Section, equation: Equation, scope: dict[str, Expr], jumps: Jumps | None
 ) -> Equation:
-    noise = equation.increments[: equation.brownian]
+    noise = unpack(as_written(equation, equation.increments)) if equation.brownian else ()
     # Without Brownian noise, as when b = 0, the formula's dW has nothing to stand for.
     names = {f"dW{j + 1}": noise[j] if noise else _ZERO for j in range(len(noise) or MOST_ITEMS)}
     names |= {} if noise[1:] else {"dW": names["dW1"]}
-    names |= {"dt": DT, "z": MARK, "small_var": _ZERO, "dS": _ZERO}
+    names |= {"dt": DT, equation.mark: MARK, "small_var": _ZERO, "dS": _ZERO}
     if equation.stand_ins and isinstance(equation.levy, StableLike):
         variance = constant(equation.levy.below_threshold(MARK**2))
         names |= {"small_var": variance, "dS": variance**0.5 * equation.increments[-1]}
@@ -160,7 +179,7 @@ def _with_flow(
     read = expression({**YIELDING_NAMES, **names, **scope}, functions)
     flow = section.get("exact", sized(read, len(equation.x0)))
     if flow and any(value.has(MARK) for value in flow):
-        section.fail("exact", "z may stand only inside integral(...)")
+        section.fail("exact", f"{equation.mark} may stand only inside integral(...)")
     elif flow and any(value.has(NOMINAL) for value in flow):
         section.fail(
             "exact", "cannot depend on the ladder's `step`; its increments are dE and dtau"
@@ -175,7 +194,9 @@ def _with_flow(
 
 def _check_unused(section: Section, given: set[str], known: set[str]) -> None:
     """Speak of a parameter that nothing uses: most often it is a misspelt one."""
-    formulas = [section.entries[key].data() for key in COEFFICIENTS if section.has(key)]
+    formulas = [
+        section.entries[key].data() for key in (*COEFFICIENTS, "correlation") if section.has(key)
+    ]
     for name in sorted(given - names_used(formulas)):
         if known and name not in known:
             listed = ", ".join(sorted(known))

@@ -5,7 +5,7 @@ from fractions import Fraction
 import sympy
 
 from tcsde_cli.language.expressions import constant
-from tcsde_cli.language.symbols import DT, DTAU, NOMINAL, THETA, vector
+from tcsde_cli.language.symbols import DT, DTAU, NOMINAL, THETA
 from tcsde_cli.model.clocks import Steady
 from tcsde_cli.model.equation import Equation
 from tcsde_cli.model.flows import flow_solves, follows_waits, holds_time, jumps_mind_their_time
@@ -69,11 +69,10 @@ def check_study(spec: Section, study: Study) -> None:
 
 
 def _follows_waits(equation: Equation, method: Method) -> bool:
-    size = len(equation.x0)
-    rest = dict.fromkeys((DT, *equation.increments, *vector("c", size)), sympy.S.Zero)
+    rest = dict.fromkeys((DT, *equation.step_noise), sympy.S.Zero)
     rest |= {NOMINAL: _TINY_STEP, THETA: sympy.Rational(method.theta or 0)}
-    wait = tuple(value.xreplace(rest) for value in bearing_rest(list(method.scheme.update)))
-    if not (equation.time_drift or any(value.has(DTAU) for value in wait)):
+    scheme = bearing_rest(method.scheme).substituted(rest)
+    if not (equation.time_drift or scheme.has(DTAU)):
         return True
-    implicit = any(value.has(*vector("y", size)) for value in wait)
-    return not implicit and follows_waits(equation, wait)
+    wait = tuple(map(scheme.written_out, scheme.update))
+    return not (scheme.implicit or None in wait) and follows_waits(equation, wait)

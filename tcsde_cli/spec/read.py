@@ -79,7 +79,7 @@ def read_study(root: Node, kind: str, title: str) -> Study:
     programs = (
         program(study.equation, method, study.newton, study.drawn) for method in study.methods
     )
-    raced = study.resampled and not all(m.scheme.formula.built_in for m in study.methods)
+    raced = study.resampled and any(map(study.races, study.methods))
     if not (raced or any(code.iterate for code in programs)):
         spec.unused("newton", "every step here is explicit, or linear and solved directly")
     return replace(study, notes=tuple(spec.remarks.notes))

@@ -2,13 +2,14 @@
 
 from importlib import resources
 
+from tcsde_cli.language.tokens import names_used
 from tcsde_cli.spec.document import Node
-from tcsde_cli.spec.symbolic import names_used
 from tcsde_cli.spec.yaml_text import parse
 
 _FOLDER = resources.files("tcsde_cli.model") / "registry"
 COEFFICIENTS = ("time_drift", "drift", "diffusion", "jump")
-_EQUATION_KEYS = ("state", *COEFFICIENTS)
+_EQUATION_KEYS = ("state", *COEFFICIENTS, "correlation", "calculus", "mark")
+_DEFAULTS = {"calculus": "ito", "mark": "z"}
 
 
 def model_names() -> list[str]:
@@ -44,4 +45,4 @@ def overridden(name: str, given: dict[str, Node]) -> dict[str, Node]:
 
 
 def _value_of(entry: dict[str, Node], key: str) -> object:
-    return entry[key].data() if key in entry else None
+    return entry[key].data() if key in entry else _DEFAULTS.get(key)

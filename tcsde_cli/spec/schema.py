@@ -7,11 +7,13 @@ from collections.abc import Iterable
 from typing import Any
 
 from tcsde_cli.schemes.built_in import BUILT_IN
+from tcsde_cli.spec.calculus import CALCULI
 from tcsde_cli.spec.clock import CLOCKS, GRIDS
 from tcsde_cli.spec.levy import MEASURES, SMALL_JUMPS
 from tcsde_cli.spec.read import ESTIMATORS, NEWTON_KEYS, NORMS
 from tcsde_cli.spec.registry import model_names
 from tcsde_cli.spec.schemes import ENDPOINTS, JUMPS
+from tcsde_cli.spec.starts import LAWS
 
 Schema = dict[str, Any]
 
@@ -24,7 +26,8 @@ def schema() -> Schema:
     values = _one_or_more(_VALUE)
     own_scheme = _mapping(
         name=_TEXT,
-        update=_TEXT,
+        update=_one_or_more(_VALUE),
+        stages={"type": "object", "additionalProperties": _one_or_more(_VALUE)},
         params=_PARAMS,
         strong_order=_VALUE,
         weak_order=_VALUE,
@@ -68,6 +71,7 @@ def _model_schema() -> Schema:
     values = _one_or_more(_VALUE)
     levy = _with_keys(MEASURES, ["nodes", *(key for _, keys in MEASURES.values() for key in keys)])
     levy["properties"]["small_jumps"] = {"enum": list(SMALL_JUMPS)}
+    law = _with_keys(LAWS, (key for _, keys in LAWS.values() for key in keys))
     return _mapping(
         name={"enum": model_names()},
         description=_or_null(_TEXT),
@@ -79,7 +83,10 @@ def _model_schema() -> Schema:
         compensator=_or_null(values),
         holder=_or_null(_VALUE),
         exact=_or_null(values),
-        x0=values,
+        x0=_one_or_more({"anyOf": [_VALUE, law]}),
+        calculus={"enum": list(CALCULI)},
+        correlation=_or_null(_one_or_more(values)),
+        mark=_TEXT,
         **dict.fromkeys(("drift", "time_drift"), _or_null(values)),
     )
 

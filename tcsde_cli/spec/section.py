@@ -42,6 +42,7 @@ class Section:
         self.defaults: dict[str, Any] = {}
         self._problems_before = len(remarks.problems)
         self.entries: dict[str, Node] = {}
+        self.bare = isinstance(node.value, str)
         if isinstance(node.value, dict):
             self.entries = dict(node.value)
         elif isinstance(node.value, str) and path:

@@ -107,6 +107,13 @@ class Study(Setting):
         """How many paths make one independent sample."""
         return POPULATION if self.resampled else 1
 
+    def races(self, method: Method) -> bool:
+        """Whether a scheme is of the kind that format 1 ran against θ = 1: a user's plain one."""
+        scheme, equation = method.scheme, self.equation
+        scalar = len(equation.x0) == 1 and equation.brownian <= 1 and not equation.laws
+        plain = isinstance(scheme.formula.update, str) and not scheme.formula.stages
+        return scalar and plain and not (scheme.formula.built_in or scheme.has(*equation.areas))
+
     def expected(self, timing: Timing, method: Method, measure: Measure) -> float:
         """Give the order that a verdict is held against."""
         if self.expect is not None:

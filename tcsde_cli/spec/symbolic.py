@@ -1,7 +1,7 @@
 """Readers for what holds expressions: formulas, their vectors and matrices, and parameters."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from sympy import Expr
@@ -10,6 +10,7 @@ from tcsde_cli.errors import SpecError
 from tcsde_cli.language.expressions import constant, parse_expression
 from tcsde_cli.language.functions import Function
 from tcsde_cli.language.tokens import NAME
+from tcsde_cli.language.vectors import shape, shape_text
 from tcsde_cli.spec.document import Node
 from tcsde_cli.spec.section import Section
 from tcsde_cli.spec.values import Reader, each, items, real, text
@@ -18,7 +19,13 @@ from tcsde_cli.spec.values import Reader, each, items, real, text
 def expression(
     names: Mapping[str, Expr], functions: Mapping[str, Function] | None = None
 ) -> Reader[Expr]:
-    return lambda node: parse_expression(text(node), names, functions)
+    def read(node: Node) -> Expr:
+        value = parse_expression(text(node), names, functions)
+        if shape(value):
+            raise SpecError(f"{node.found()} is {shape_text(shape(value))}; give a number")
+        return value
+
+    return read
 
 
 def sized(read: Reader[Any], size: int) -> Reader[tuple[Any, ...]]:
@@ -47,17 +54,17 @@ def matrix(read: Reader[Expr], size: int) -> Reader[tuple[Any, ...]]:
     return read_rows
 
 
-def read_params(section: Section, taken: tuple[str, ...]) -> dict[str, Expr] | None:
-    values = {}
+def read_params(section: Section, taken: Sequence[str]) -> dict[str, Expr] | None:
+    values = {name: section.get(name, real, example="1") for name in free_names(section, taken)}
+    return {name: constant(value) for name, value in values.items()} if section.sound else None
+
+
+def free_names(section: Section, taken: Sequence[str]) -> Iterator[str]:
+    """Give the keys of a section that may name something new, and refuse the others."""
     for name in section.entries:
         if not re.fullmatch(NAME, name):
             section.fail(name, "is no name; use letters, digits and _, and a point in decimals")
         elif name in taken:
             section.fail(name, f"is already the name of something else ({', '.join(taken)})")
         else:
-            values[name] = section.get(name, real, example="1")
-    return {name: constant(value) for name, value in values.items()} if section.sound else None
-
-
-def names_used(formulas: object) -> set[str]:
-    return set(re.findall(NAME, re.sub("[⁰¹²³⁴⁵⁶⁷⁸⁹]", " ", str(formulas))))
+            yield name

@@ -32,13 +32,13 @@ def _newton_may_stray(study: Study) -> bool:
     return any(
         _may_stray(study.equation, method, coarsest)
         for method in {rung.method for rung in ladder.rungs}
-        if ladder.program(method).iterate
+        if ladder.program(method).solves and not method.scheme.stages
     )
 
 
 @lru_cache(maxsize=64)
 def _may_stray(equation: Equation, method: Method, step: float) -> bool:
-    return plain_newton_may_stray(equation, method.scheme.update, method.theta or 0.0, step)
+    return plain_newton_may_stray(equation, method.scheme, method.theta or 0.0, step)
 
 
 def _has_thinning(study: Study) -> bool:

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 from importlib.util import find_spec
-from itertools import product
+from itertools import product, zip_longest
 
 import numpy as np
 from sympy import Expr
@@ -54,12 +54,8 @@ def check_spec(root: Node, name: str, monitor: Monitor) -> str:
 
 def _describe_equation(study: Study) -> Iterator[str]:
     equation, model = study.equation, study.resolved["model"]
-    rows = [
-        (
-            "X(0)",
-            ", ".join(f"{n} = {x:g}" for n, x in zip(equation.names, equation.x0, strict=True)),
-        )
-    ]
+    starts = zip_longest(equation.names, equation.x0, equation.laws)
+    rows = [("X(0)", ", ".join(f"{n} is {law}" if law else f"{n} = {x:g}" for n, x, law in starts))]
     if equation.time_drift:
         rows.append(("H", _formulas(equation, equation.time_drift)))
     rows.append(("f", _formulas(equation, equation.drift)))
@@ -73,6 +69,10 @@ def _describe_equation(study: Study) -> Iterator[str]:
         ]
     rows.append(("clock", flow(study.resolved["clock"])))
     yield from columns(rows)
+    if model["calculus"] == "stratonovich":
+        yield "This is the Itô form: f holds the correction g·g′/2."
+    if equation.correlated:
+        yield "The motions of W are independent: g holds the Cholesky factor of the correlation."
 
 
 def _formulas(equation: Equation, values: tuple[Expr, ...]) -> str:

@@ -7,7 +7,10 @@ from typing import Any
 
 from tcsde_cli.analysis.results import Results
 from tcsde_cli.errors import SpecError
+from tcsde_cli.estimators.plan import Plan
+from tcsde_cli.execution.engines import choose_engine
 from tcsde_cli.execution.monitor import Monitor
+from tcsde_cli.execution.timing import measure_costs
 from tcsde_cli.report import folder
 from tcsde_cli.spec.document import from_data
 from tcsde_cli.spec.read import read_study
@@ -22,6 +25,13 @@ class Destination:
     plots: bool
 
 
+def with_costs(results: Results, plan: Plan, engine: str, monitor: Monitor) -> Results:
+    """Add the timings of each method and step."""
+    chosen = choose_engine(engine, plan)
+    monitor.note(f"Timing each scheme and step alone, with the {chosen.name} engine")
+    return replace(results, costs=measure_costs(plan, chosen, results))
+
+
 def publish(
     results: Results, record: Mapping[str, Any], destination: Destination, monitor: Monitor
 ) -> None:
@@ -34,11 +44,15 @@ def publish(
 
 
 def draw(results: Results, out: Path) -> Path:
-    """Write orders.png and orders.pdf, and give the path of the first."""
-    from tcsde_cli.report.order_plot import plot_orders  # matplotlib takes a second to import
+    """Write orders.png and orders.pdf, and any plot of costs. Gives the path of the first."""
+    # matplotlib takes a second to import.
+    from tcsde_cli.report.cost_plot import plot_costs
+    from tcsde_cli.report.order_plot import plot_orders
 
     out.mkdir(parents=True, exist_ok=True)
     plot_orders(results, out)
+    if results.costs:
+        plot_costs(results, out)
     return out / "orders.png"
 
 

@@ -1,10 +1,18 @@
 """What is built in, for `tcsde list`."""
 
+from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
-from tcsde_cli.schemes.built_in import BUILT_IN
+from tcsde_cli.model.equation import Equation
+from tcsde_cli.model.grids import Grid
+from tcsde_cli.schemes.built_in import BUILT_IN, BuiltIn
+from tcsde_cli.schemes.orders import Measure, guaranteed_order
+from tcsde_cli.schemes.scheme import Formula, Method
 from tcsde_cli.spec.clock import CLOCKS
+from tcsde_cli.spec.document import from_data
 from tcsde_cli.spec.levy import MEASURES
+from tcsde_cli.spec.read import read_setting
 from tcsde_cli.spec.registry import model_entry, model_names
 from tcsde_cli.studies.examples import examples
 
@@ -14,15 +22,52 @@ def listing() -> str:
     for name in model_names():
         entry = {key: node.data() for key, node in model_entry(name).items()}
         lines += ["", f"  {name}: {entry.pop('description')}"]
-        lines += [f"    {key + ':':<11}{flow(value)}" for key, value in entry.items()]
+        lines += [f"    {key + ':':<10} {flow(value)}" for key, value in entry.items()]
     lines += ["", "Lévy measures, with their keys"]
     lines += [f"  {name}: {', '.join(keys)}" for name, (_, keys) in MEASURES.items()]
     lines += ["", "Clocks, with their keys"]
     lines += [f"  {name}: {', '.join(keys)}" for name, (*_, keys) in CLOCKS.items()]
-    lines += ["", "Schemes"]
-    lines += [f"  {name}: {scheme.description}" for name, scheme in BUILT_IN.items()]
+    lines += ["", "Schemes, each as an entry of `scheme` to copy and change", *_schemes()]
     lines += ["", "Examples, for `tcsde init`", *(f"  {name}" for name in examples())]
     return "\n".join(lines)
+
+
+def _schemes() -> Iterator[str]:
+    yield "  Orders are strong (rms), then weak. On the physical grid they are α times as large."
+    spec = {"model": "linear", "alpha": 1, "scheme": [*BUILT_IN]}
+    setting = read_setting(from_data(spec, "the list"), "")
+    for method, (name, one) in zip(setting.methods, BUILT_IN.items(), strict=True):
+        plain, jumps, short = (
+            _orders(replace(setting.equation, levy=levy), method, setting.timings[0].grid, short)
+            for levy, short in ((None, False), (setting.equation.levy, False), (None, True))
+        )
+        yield from ("", f"  {name}: {one.description}", f"    source: {one.source}")
+        yield f"    orders: {plain} at α = 1 or with `endpoint: exact`; there with jumps, {jumps}"
+        yield f"            {short} under a time change, where it stops short of E(T)"
+        yield from ("    " + line for line in _as_entry(one))
+
+
+def _orders(equation: Equation, method: Method, grid: Grid, short: bool) -> str:
+    measures = Measure("rms", 2), Measure("x", function=equation.state[0])
+    return " and ".join(
+        f"{guaranteed_order(equation, method.scheme, measure, grid, short):g}"
+        for measure in measures
+    )
+
+
+def _as_entry(one: BuiltIn) -> Iterator[str]:
+    formula = one.formula
+    yield f"- name: my-{formula.name}"
+    if one.params:
+        yield f"  params: {flow(dict(one.params))}"
+    if formula.stages:
+        yield from ("  stages:", *(f"    {name}: {text}" for name, text in formula.stages))
+    yield f"  update: {formula.update}"
+    if formula.adapted:
+        yield "  jumps: adapted"
+    for key in ("strong_order", "weak_order"):
+        if getattr(formula, key) != getattr(Formula, key):
+            yield f"  {key}: {getattr(formula, key)}"
 
 
 def flow(value: Any) -> str:

@@ -17,7 +17,7 @@ from tcsde_cli.spec.read import read_study
 from tcsde_cli.store.blocks import Job, Store
 from tcsde_cli.store.corrections import corrected_since, current_numerics
 from tcsde_cli.store.identity import differences, identity
-from tcsde_cli.studies.folders import Destination, publish
+from tcsde_cli.studies.folders import Destination, publish, with_costs
 from tcsde_cli.studies.record import study_record
 from tcsde_cli.studies.summary import summarise
 
@@ -28,6 +28,7 @@ def merge_shards(
     monitor: Monitor,
     partial: bool = False,
     samples: int | None = None,
+    cost: bool = False,
 ) -> Results:
     """Join the blocks in `folders`, and publish their results.
 
@@ -64,6 +65,7 @@ def merge_shards(
         notes += (f"These results are partial. {lack}.",)
         results = replace(results, title=f"{results.title} (partial)")
     results = replace(results, warnings=(*notes, *outcome.warnings, *results.warnings))
+    results = with_costs(results, plan, "auto", monitor) if cost else results
     record = {**study_record(study, outcome, numerics), "partial": bool(missing)}
     publish(results, record, destination, monitor)
     return results

@@ -16,7 +16,7 @@ from tcsde_cli.spec.study import Study
 from tcsde_cli.store.blocks import Store
 from tcsde_cli.store.corrections import FIRST_NUMERICS, current_numerics
 from tcsde_cli.store.identity import fingerprint, identity
-from tcsde_cli.studies.folders import Destination, publish
+from tcsde_cli.studies.folders import Destination, publish, with_costs
 from tcsde_cli.studies.record import study_record
 from tcsde_cli.studies.summary import summarise
 
@@ -29,6 +29,7 @@ class Request:
     kind: str  # "strong" or "weak"
     name: str  # the default title
     options: Options
+    cost: bool = False  # whether to time the schemes too
 
 
 def run_study(request: Request, destination: Destination | None, monitor: Monitor) -> Results:
@@ -38,6 +39,8 @@ def run_study(request: Request, destination: Destination | None, monitor: Monito
         outcome = run_plan(plan, request.options, store, monitor)
         results = summarise(plan, outcome.totals)
         results = replace(results, warnings=(*outcome.warnings, *results.warnings))
+        if request.cost:
+            results = with_costs(results, plan, request.options.engine, monitor)
         if destination:
             publish(results, study_record(plan.study, outcome), destination, monitor)
     return results

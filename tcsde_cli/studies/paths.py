@@ -127,11 +127,12 @@ def _add_paths(
 
     tracks = simulate(ladder, NumpyEngine(), noise, keep, traced=True)
     columns, risen, T = np.concatenate(noise.columns), np.vstack(rises), float(setting.T)
+    starts = noise.starts(ladder.equation.starts)
     for index, (method, track) in enumerate(zip(setting.methods, tracks, strict=True)):
         name = (method.scheme.name, timing.alpha, method.theta)
         for path, (clock, column) in enumerate(zip(clocks, columns, strict=True)):
             own = [chunk[index][:, :, column] for chunk in traces if chunk[0].shape[2] > column]
-            states = np.vstack([ladder.equation.x0, *own])[: len(clock)]
+            states = np.vstack([starts[:, column], *own])[: len(clock)]
             times = risen[:, column] if ladder.drawn == "E" else _multiples(len(clock), ladder.fine)
             if ladder.drawn == "t" and ladder.equation.time_drift and clock[-1] < T:
                 times, clock = np.append(times, times[-1]), np.append(clock, T)

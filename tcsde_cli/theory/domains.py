@@ -39,17 +39,10 @@ def left_domains(
     noise, jumps, ends = _possible_steps(equation, step, point)
     size, where = len(equation.x0), f"in a step from {where}"
     following = vector("y", size)
-    arguments = (
-        DT,
-        THETA,
-        TIME,
-        *equation.state,
-        *equation.increments,
-        *vector("c", size),
-        *following,
-    )
-    values = (step, method.theta or 0, *point, *noise, *jumps, *ends)
-    for border in borders(method.scheme.update, arguments):
+    arguments = (DT, THETA, TIME, *equation.state, *equation.step_noise, *following)
+    areas = noise[: equation.brownian] * step / 2
+    values = (step, method.theta or 0, *point, *noise, *areas, *jumps, *ends)
+    for border in method.scheme.borders(arguments):
         if border.kind == "domain" and np.any(numpy_function(arguments, border.edge)(*values) < 0):
             part = border.part.xreplace(dict(zip(following, equation.state, strict=True)))
             yield next((twin for twin in own if twin.part == part), border), where

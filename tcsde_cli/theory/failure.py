@@ -7,12 +7,12 @@ import numpy as np
 
 from tcsde_cli.arrays import Floats
 from tcsde_cli.language.structure import Border, borders
-from tcsde_cli.language.symbols import PHYSICAL, TIME, vector
+from tcsde_cli.language.symbols import PHYSICAL, TIME
 from tcsde_cli.model.coefficients import coefficients_of
 from tcsde_cli.model.one_time import steady_times
 from tcsde_cli.model.text import formula_text, point_text
 from tcsde_cli.schemes.built_in import BUILT_IN
-from tcsde_cli.schemes.formulas import build_scheme
+from tcsde_cli.schemes.implicit import last_stage
 from tcsde_cli.schemes.programs import Newton, program
 from tcsde_cli.schemes.scheme import Method
 from tcsde_cli.spec.study import Setting, Timing
@@ -105,11 +105,9 @@ def steadier_scheme(theory: Theory) -> Remedy:
     if theory.method.scheme.name != "theta":
         implicit = {"scheme": "theta", **implicit}
     for name, theta, changes in (("tamed", None, {"scheme": "tamed"}), ("theta", 1.0, implicit)):
-        method = Method(build_scheme(BUILT_IN[name], equation), theta)
+        method = Method(BUILT_IN[name].scheme(equation), theta)
         if not stability.amplifies_large_states(equation, method, theory.states):
             return Remedy(f"Use the {'implicit' if theta else 'tamed'} scheme", changes)
-    if len(equation.x0) > 1 or equation.brownian > 1:
-        return Remedy("No built-in scheme will help, as none tames the noise")
     move = "f(E, x)*dt + g(E, x)*dW + dJ"
     move += " + time_drift(E, x)*dtau" * bool(theory.times and theory.times.equation.time_drift)
     # Hutzenthaler and Jentzen (2015).
@@ -121,7 +119,6 @@ def _diagnose_newton(
     theory: Theory, newton: Newton, step: float, point: Floats
 ) -> Diagnosis | None:
     equation, method = theory.equation, theory.method
-    following = vector("y", len(equation.x0))
     code, points = program(equation, method, newton), np.repeat(point, len(INCREMENTS), axis=1)
     given, patient = (
         np.isfinite(step_from(replace(code, newton=limits), method.theta, points, step, INCREMENTS))
@@ -132,7 +129,8 @@ def _diagnose_newton(
         changes = {"newton": f"{{{limits}}}"}
         return Diagnosis(_UNSOLVED, Remedy("Give it more room", changes))
     rough = theory.assumptions.in_state
-    if rough and rough.behaviour == "jumps" and borders(method.scheme.update, following):
+    stages = (*method.scheme.stages, last_stage(equation, method.scheme))
+    if rough and rough.behaviour == "jumps" and any(borders(s.values, s.symbols) for s in stages):
         detail = f"There is no root, as {rough.text(equation)}. "
         explicit = {"theta": "0"} if method.scheme.has_theta else {}
         return Diagnosis(_UNSOLVED, Remedy("Use an explicit scheme", explicit), detail)

@@ -43,7 +43,7 @@ class Pilot:
 def run_pilot(equation: Equation, method: Method, duration: float) -> Pilot:
     """Follow a method for `duration`, or as far as a stiff drift or many jumps allow."""
     coefficients, method = coefficients_of(equation), replace(method, lands=False)
-    states, time = np.repeat(np.array(equation.x0)[:, None], _PATHS, axis=1), 0.0
+    states, time = equation.starts(np.random.default_rng(0), _PATHS), 0.0
     found, weights, step = [np.vstack([0, states[:, :1]])], [np.array([1e-300])], duration
     for phase in range(_PHASES):
         rates = np.abs(coefficients.drift_eigenvalues(found[-1][:, :_RATED])).max(axis=1)
@@ -77,7 +77,9 @@ def step_from(
 ) -> Floats:
     """Take one step from each column (E, x), in float64. `noise` is in units of √dt."""
     x, count = points[1:].copy(), points.shape[1]
-    dw = np.broadcast_to(np.multiply(noise, np.sqrt(dt)), (len(program.w), count))
+    areas = len(program.starts)
+    dw = np.broadcast_to(np.multiply(noise, np.sqrt(dt)), (len(program.w) - areas, count))
+    dw = np.vstack([dw, dw[:areas] * dt / 2])  # as if W moved in a straight line
     collected = np.zeros((len(program.c), count)) + jumps
     with np.errstate(all="ignore"):
         given = points[0], np.float64(dt), np.float64(dt), dw, 0 * dw

@@ -154,7 +154,7 @@ def _weak_order(
     moments, variables = closed_moments(equation, function)
     constants = (False,) * (len(local.solution.equation.x0) - len(variables))
     order = local.weak(moments, (*variables.tolist(), *constants))
-    if equation.levy and moments > 1 and order > 1:
+    if equation.levy and moments > 1 and order > 1 and not local.adapted:
         if not (stops_short or local.two_jumps.size):
             return Prediction(why_not="above the order 1, jumps are not followed")
         order = 1

@@ -23,6 +23,7 @@ _DOUBT = 1e-4  # in the log of a gain, from its difference quotient
 _TIMES = 2048  # at which a coefficient's course in time is sampled
 _FAR = np.array([1e4, 1e6, 1e8, 1e12, 1e25, 1e50, 1e100, 1e150])  # times a state
 _TINY_STEP = 1e-10  # at which a scheme with linear growth leaves any state almost as it is
+_NUDGE = 1e-9  # of a state: far above its rounding
 _GAIN = 1.1  # in such a step: what no scheme with linear growth has
 _FAR_GAIN = 10  # of the response to a jump, over the range of radii: it is not linear
 
@@ -122,6 +123,11 @@ def amplifies_large_states(equation: Equation, method: Method, points: Floats) -
 
             for noise in (1.0, -1.0):
                 ends = step_from(code, method.theta, far, _TINY_STEP, noise)
+                if any(stage.implicit for stage in method.scheme.stages):
+                    # A coefficient at a huge stage can be all rounding, which a nudge changes.
+                    again = step_from(code, method.theta, far * (1 + _NUDGE), _TINY_STEP, noise)
+                    moved = np.abs(again - ends).max(axis=0) > _DOUBT * np.abs(ends).max(axis=0)
+                    ends[:, moved] = np.nan
                 if any(own[-1] > _GAIN for own in _defined(gains(ends))):
                     return True
             if len(coefficients.marks):
@@ -137,7 +143,7 @@ def amplifies_large_states(equation: Equation, method: Method, points: Floats) -
 
 def _stays_bounded(equation: Equation, method: Method, points: Floats) -> bool:
     """Tell whether the increments are bounded, and the noise too weak to reach a large state."""
-    if equation.levy or len(equation.x0) > 1:
+    if equation.levy or len(equation.x0) > 1 or equation.unbounded_start:
         return False
     code, far = program(equation, method, PATIENT), points * [[1], [_FAR[3]]]
     ends = [step_from(code, method.theta, points, _TINY_STEP, noise) for noise in _FAR[:2]]

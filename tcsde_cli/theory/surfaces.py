@@ -11,7 +11,6 @@ import sympy
 
 from tcsde_cli.arrays import Floats
 from tcsde_cli.language.printing import numpy_function
-from tcsde_cli.language.structure import borders
 from tcsde_cli.language.symbols import TIME, vector
 from tcsde_cli.model.coefficients import coefficients_of
 from tcsde_cli.model.equation import Equation
@@ -72,7 +71,7 @@ def boundaries(equation: Equation, method: Method, pilot: Pilot) -> Iterator[Flo
 
 def _switches(equation: Equation, method: Method) -> list[Switch]:
     """Give what changes its sign at each kink of the formula, as the step goes to zero."""
-    found = borders(method.scheme.update, (TIME, *equation.state, *vector("y", len(equation.x0))))
+    found = method.scheme.borders((TIME, *equation.state, *vector("y", len(equation.x0))))
     limit = method.theta or 0.0, _TINY_STEP**2
     edges = dict.fromkeys(at_rest(equation, b.edge, *limit) for b in found if b.kind == "kink")
     moving = [edge for edge in edges if edge.free_symbols and not edge.has(sympy.nan, sympy.zoo)]

@@ -20,7 +20,6 @@ from tcsde_cli.model.equation import Equation
 from tcsde_cli.model.singularities import Singularity
 from tcsde_cli.schemes.built_in import BUILT_IN
 from tcsde_cli.schemes.consistency import Consistency, check_consistency
-from tcsde_cli.schemes.formulas import build_scheme
 from tcsde_cli.schemes.local_errors import LocalErrors
 from tcsde_cli.schemes.one_step import Solution, Step
 from tcsde_cli.schemes.scheme import Method
@@ -35,6 +34,8 @@ _SHORT_OF_T = 1e-9  # of T, lest rounding take t beyond it
 _TYPICAL_STATES = 16  # for medians, and for a user's formula
 _MOST_STATES, _FEWEST_STATES = 6, 1  # at which an order is worked out
 _BUDGET = 600_000  # operations in high precision, of which each analysis takes about half a second
+_STRETCH, _FEW_STATES = 10, 2  # times the budget, that a large model gets for so many states
+_MOST_PAIRED = 16  # motions: beyond them a rule over all pairs is not even laid out
 _LEVELS = 6  # times that a gap is evaluated: at three steps, with and without nudging
 _STAGES = 16  # evaluations of the coefficients in a step of the solution, with their derivatives
 
@@ -65,7 +66,7 @@ class Theory:
     @cached_property
     def pilot(self) -> Pilot:
         """Where the solution goes, by Euler's scheme."""
-        euler = Method(build_scheme(BUILT_IN["theta"], self.equation), 0.0)
+        euler = Method(BUILT_IN["theta"].scheme(self.equation), 0.0)
         return run_pilot(self.equation, euler, self.duration)
 
     @cached_property
@@ -142,7 +143,8 @@ class Theory:
     @cached_property
     def diverges(self) -> bool:
         """Whether the method's moments can grow without bound as the step shrinks."""
-        random = bool(self.equation.increments or self.equation.levy)
+        equation = self.equation
+        random = bool(equation.increments or equation.levy or equation.unbounded_start)
         return (
             random
             and self.assumptions.superlinear
@@ -180,7 +182,7 @@ class Theory:
         return self._local_errors(equation, Step(equation, method))
 
     def _local_errors(self, equation: Equation, step: Step) -> LocalErrors | None:
-        count = min(_MOST_STATES, self.affordable(_STAGES))
+        count = min(_MOST_STATES, self.affordable(_STAGES, pairs=True))
         if count < _FEWEST_STATES:
             return None
         # Off the pilot's few times, at which a periodic coefficient might always be the same.
@@ -206,12 +208,15 @@ class Theory:
         except ArithmeticError:
             return True
 
-    def affordable(self, stages: int) -> int:
+    def affordable(self, stages: int, pairs: bool) -> int:
         """Count the states that the budget allows, with so many stages in the solution's step."""
-        solution, motions = _solution(self.equation), len(self.equation.increments)
+        solution, start = _solution(self.equation), np.array([0, *self.equation.x0])
         stage = solution.drift.cost + solution.noise.cost + 4 * len(self.equation.x0)
-        nodes = 4**motions if motions <= 2 else 2 * motions**2
-        return _BUDGET // (_LEVELS * nodes * (stages * stage + self.step.cost))
+        if pairs and len(self.equation.increments) > _MOST_PAIRED:
+            return 0
+        nodes = 2 * len(self.step.increments(start, pairs=pairs).nodes)
+        cost = _LEVELS * nodes * (stages * stage + self.step.cost)
+        return max(_BUDGET // cost, min(_FEW_STATES, _STRETCH * _BUDGET // cost))
 
 
 def theory_of(setting: Setting, method: Method, timing: Timing, pace: float = 0.0) -> Theory:
@@ -259,7 +264,7 @@ def _solution(equation: Equation) -> Solution:
 
 @lru_cache(maxsize=128)
 def _consistency(theory: Theory, weak: bool) -> Consistency:
-    equation, method, count = theory.equation, theory.method, theory.affordable(1)
+    equation, method, count = theory.equation, theory.method, theory.affordable(1, pairs=False)
     if count < _FEWEST_STATES:
         return Consistency(doubt=TOO_LARGE)
     own = run_pilot(equation, method, theory.duration)

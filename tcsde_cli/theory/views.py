@@ -15,7 +15,7 @@ from tcsde_cli.language.symbols import DT, DTAU, NOMINAL, PHYSICAL, TIME, vector
 from tcsde_cli.model import one_time
 from tcsde_cli.model.equation import Equation
 from tcsde_cli.model.grids import Grid
-from tcsde_cli.schemes.scheme import Method
+from tcsde_cli.schemes.scheme import Method, Scheme
 
 _GENERIC = sympy.Rational(618, 1000)  # of a time's range: where it stands still, off round numbers
 _USUAL_STEPS = 256  # in T: at this step, the rise of E is matched by a power of the step
@@ -77,15 +77,20 @@ class Times:
 
     @property
     def _resting(self) -> dict[Expr, Expr]:
-        noise = (*self.equation.increments, *vector("c", len(self.equation.x0)))
-        return {**dict.fromkeys(noise, sympy.S.Zero), DT: _NEGLIGIBLE}
+        return {**dict.fromkeys(self.equation.step_noise, sympy.S.Zero), DT: _NEGLIGIBLE}
 
     def _rising(self, time: Expr) -> tuple[Equation, Method]:
         """Give both with t at `time`, and without what they do while E rests."""
         method, index = self.method, max(self.grid.clock.index, _LEAST_INDEX)
         if self.equation.time_drift:
-            parts = zip(method.scheme.update, self.equation.state, strict=True)
-            method = _updated(method, [y - y.xreplace(self._resting) + x for y, x in parts])
+            scheme = method.scheme
+            twins = {s: sympy.Symbol(f"{s}_rest") for one in scheme.stages for s in one.symbols}
+            rest = scheme.substituted(self._resting | twins)
+            parts = zip(scheme.update, rest.update, self.equation.state, strict=True)
+            update = tuple(y - resting + x for y, resting, x in parts)
+            method = replace(
+                method, scheme=Scheme(scheme.formula, update, scheme.stages + rest.stages)
+            )
         power = sympy.Rational(Fraction(1 / index).limit_denominator(20))
         wait = (DT / sympy.Float(self.unit_rise)) ** power
         times = {PHYSICAL: time, DTAU: wait, NOMINAL: wait if self.grid.physical else DT}

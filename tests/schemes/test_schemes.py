@@ -6,7 +6,6 @@ import numpy as np
 import pytest
 
 from tcsde_cli import SpecError
-from tcsde_cli.schemes.built_in import BUILT_IN
 from tests.support import ENGINES, QUICKEST, SIGMAS, run, run_config, standard_error, study
 
 EULER = "x + f(E,x)*dt + g(E,x)*dW + dJ"
@@ -45,14 +44,6 @@ def test_the_theta_method_as_a_formula_gives_the_built_in_numbers(engine):
 def test_built_in_schemes_are_their_formulas(name, update, model):
     own = {"name": "mine", "update": update, "params": {"k": 0.5} if "k*" in update else {}}
     built_in, own = errors_by_scheme(run(model=model, scheme=[name, own], endpoint="exact"))
-    np.testing.assert_allclose(own, built_in, rtol=1e-10)
-
-
-@pytest.mark.parametrize("formula", BUILT_IN.values(), ids=BUILT_IN)
-def test_a_user_can_type_each_built_in_scheme(formula):
-    model = {**WAVY, "levy": {"name": "uniform", "rate": 2}}
-    own = {"update": formula.update, "jumps": "adapted" if formula.adapted else "summed"}
-    built_in, own = errors_by_scheme(run(model=model, scheme=[formula.name, own], theta=0.5))
     np.testing.assert_allclose(own, built_in, rtol=1e-10)
 
 

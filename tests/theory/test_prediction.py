@@ -90,10 +90,10 @@ def test_additive_jumps_need_no_rare_pairs():
 
 
 def test_a_large_model_is_given_up_by_name():
-    names = [f"x{k}" for k in range(12)]
+    names = [f"x{k}" for k in range(20)]
     diffusion = [[name if name == other else 0 for other in names] for name in names]
     found = series(
-        model={"state": names, "drift": names[::-1], "diffusion": diffusion, "x0": [1] * 12}
+        model={"state": names, "drift": names[::-1], "diffusion": diffusion, "x0": [1] * 20}
     )
     assert math.isnan(found.predicted)
     assert "too large for the analysis" in foresee(found).reason

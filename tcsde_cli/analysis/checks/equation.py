@@ -3,14 +3,18 @@
 import math
 
 import numpy as np
+import sympy
 
 from tcsde_cli.analysis.causes import Finding, forecast
 from tcsde_cli.analysis.series import Series
+from tcsde_cli.language.expressions import parse_number
 from tcsde_cli.language.printing import numpy_function
+from tcsde_cli.language.symbols import NOMINAL
 from tcsde_cli.model.coefficients import coefficients_of
 from tcsde_cli.model.integrability import EXPLODES, norm_is_infinite
 from tcsde_cli.model.small_jumps import StableLike
 from tcsde_cli.model.threshold import order_shifts
+from tcsde_cli.schemes.built_in import RADIUS
 from tcsde_cli.theory.failure import Remedy, steadier_scheme
 from tcsde_cli.theory.stability import largest_stable_step
 from tcsde_cli.theory.theory import TOO_LARGE
@@ -21,6 +25,7 @@ _LEVEL = 1.5  # times its size at the first; log x doubles
 _LARGEST_SHIFT = 0.02  # of an order: about the half-width of a good run's interval
 _HALVINGS = 24  # of the threshold that are tried
 _MOST_JUMPS = 1e7  # on a path: with more, no study is within reach
+_SELDOM_CUT, _OFTEN_CUT, _ROOM = 0.02, 0.2, 1.5  # shares of the states; a margin beyond them
 _DISPUTED = 0.25  # of a step: the time for which a level and its half have different noise
 
 
@@ -105,6 +110,35 @@ def stiff(series: Series) -> Finding | None:
     return Finding(
         f"{scale.what} within a time of {scale.time:.2g}{unit}",
         remedy=Remedy("Use finer steps", step=theory.resolving(scale)),
+    )
+
+
+@forecast(
+    "radius",
+    "The scheme cuts off states that the solution often reaches, so on these steps it follows "
+    "another equation",
+    explains=("bend", "wide", "sign"),
+)
+def radius(series: Series) -> Finding | None:
+    scheme = series.method.scheme
+    cut = next((stage.values[0] for stage in scheme.stages if stage.name == RADIUS), None)
+    if cut is None or not scheme.formula.built_in:
+        return None
+    limit = float(cut.xreplace({NOMINAL: sympy.Rational(series.study.steps[0])}))
+    pilot = series.theory.pilot
+    sizes = np.linalg.norm(pilot.points[1:], axis=0)
+    share = float(np.average(sizes > limit, weights=pilot.weights))
+    if share < _SELDOM_CUT:
+        return None
+    params = next(
+        one["params"] for one in series.study.resolved["scheme"] if one["name"] == scheme.name
+    )
+    wider = math.ceil(parse_number(str(params["K"])) * _ROOM * np.quantile(sizes, 0.99) / limit)
+    changes = {"scheme": f"{{name: {scheme.name}, params: {{K: {wider}, q: {params['q']}}}}}"}
+    return Finding(
+        f"{share:.0%} of them lie beyond {limit:.3g}, its radius at the coarsest step",
+        remedy=Remedy("Widen the radius", changes),
+        decisive=share > _OFTEN_CUT,
     )
 
 

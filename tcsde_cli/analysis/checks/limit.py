@@ -28,6 +28,9 @@ _CORRECT = "No steps or samples will change that: correct its formula"
 )
 def limit(series: Series) -> Finding | None:
     faults = series.theory.consistency(series.study.kind == "weak").faults
+    if faults and series.study.resolved["model"]["calculus"] == "stratonovich":
+        words = "f is the drift of the Itô form, and `stratonovich(E, x)` is that of the model"
+        return Finding("; ".join(faults), remedy=Remedy(f"{_CORRECT}. In it {words}"))
     if faults and series.study.drawn:
         words = "dt is the increment of E, and `time_drift(E, x)` goes with dtau, that of t"
         return Finding("; ".join(faults), remedy=Remedy(f"{_CORRECT}. In it {words}"))

@@ -20,6 +20,7 @@ from tcsde_cli.engines.compiled.vector_math import (
     LARGEST_ANGLE,
     QUICK,
     RANGED,
+    select,
     use_widest_vectors,
 )
 from tcsde_cli.engines.levels import Level, Track
@@ -146,14 +147,20 @@ def _kernel(program: Program, traced: bool, careful: bool) -> Callable[..., None
         selftest.check_functions(program.lines, careful)
     scope = {**(CAREFUL if careful else QUICK), "use_widest_vectors": use_widest_vectors}
     source = kernels.kernel(program, traced)
-    function = define("advance", kernels.ARGUMENTS, source, {**scope, "solve": _solve})
+    scope |= {"select": select, "solve": _solve, "empty_system": _empty_system}
+    function = define("advance", kernels.ARGUMENTS, source, scope)
     return compile_loop(function, _SIGNATURE, allocates=any("solve(" in line for line in source))
 
 
+@numba.njit
+def _empty_system(size: int) -> Floats:
+    return np.zeros((size, size + 1))
+
+
 @numba.njit(error_model="numpy")
-def _solve(rows: Any, oriented: bool) -> Floats:
+def _solve(a: Floats, size: int, oriented: bool) -> Floats:
     """Solve by elimination with partial pivoting. numba's LAPACK would raise for a NaN."""
-    a, size, sign = np.array(rows), len(rows), 1.0
+    sign = 1.0
     for k in range(size):
         pivot = k
         for i in range(k + 1, size):
@@ -161,9 +168,11 @@ def _solve(rows: Any, oriented: bool) -> Floats:
                 pivot = i
         if oriented and (pivot != k) != (a[pivot, k] < 0):
             sign = -sign
-        for j in range(k, size + 1):
+        for j in range(k, size + 1 if pivot != k else 0):
             a[k, j], a[pivot, j] = a[pivot, j], a[k, j]
         for i in range(k + 1, size):
+            if a[i, k] == 0:
+                continue
             factor = a[i, k] / a[k, k]
             for j in range(k, size + 1):
                 a[i, j] -= factor * a[k, j]

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from tcsde_cli.language.printing import indented
+from tcsde_cli.schemes.implicit import Solve
 from tcsde_cli.schemes.programs import Program
 
 # The arrays of a track, of its level and of a chunk, under the names that `levels` gives them.
@@ -14,8 +15,9 @@ ARGUMENTS = (
 
 
 def scratch_rows(program: Program) -> int:
-    """Count what Newton's method keeps of a path: its last correction, its guess, what is known."""
-    return 1 + len(program.y) + len(program.known) if program.iterate else 0
+    """Count what is kept of a path between loops: stages, then what Newton's method holds."""
+    held = max((len(_held(solve)) for solve in program.solves), default=0)
+    return held + sum(len(solve.kept + solve.unknowns) for solve in program.solves)
 
 
 def kernel(program: Program, traced: bool) -> list[str]:
@@ -29,7 +31,7 @@ def kernel(program: Program, traced: bool) -> list[str]:
         "if point + ratio > stop: break",
         "while count > 0 and ends[count - 1] < point + ratio: count -= 1",
         f"{program.grid[1]}, after = nominal, w[point + ratio - start]",
-        *(_implicit_step(program) if program.iterate else _explicit_step(program)),
+        *_take_step(program),
         *(_forget_jumps(program) if jumps else ()),
     ]
     if traced:
@@ -47,7 +49,7 @@ def kernel(program: Program, traced: bool) -> list[str]:
 def _take_jumps(program: Program) -> list[str]:
     jump = [
         f"{program.grid[1]}, z = (when[j] - point + fraction[j]) * fine, mark[j]",
-        *(f"{w} = w_at[j, {k}] - before[{k}, p]" for k, w in enumerate(program.w)),
+        *(f"{w} = w_at[j, {k}] - before[{k}, p]" for w, k in program.w),
         *(f"{name} = before[{k}, p]" for name, k in program.starts),
         *_load(program.x, "x", "p"),
         *_load(program.c, "c", "p"),
@@ -68,40 +70,55 @@ def _forget_jumps(program: Program) -> list[str]:
     ]
 
 
-def _start_of_step(program: Program) -> list[str]:
-    noise = [f"{w} = after[{k}, i] - before[{k}, i]" for k, w in enumerate(program.w)]
-    noise += [f"{name} = before[{k}, i]" for name, k in program.starts]
-    return [*noise, *_load(program.x, "x"), *_load(program.c, "c"), *program.step]
+def _take_step(program: Program) -> list[str]:
+    """Write the loops of each solve, and a last one. Stages pass between them in `scratch`."""
+    start = [f"{w} = after[{k}, i] - before[{k}, i]" for w, k in program.w]
+    start += [f"{name} = before[{k}, i]" for name, k in program.starts]
+    start += [*_load(program.x, "x"), *_load(program.c, "c")]
+    lines, stages = list[str](), tuple[str, ...]()
+    for solve in program.solves:
+        opening = [*start, *_load(stages, "scratch"), *solve.opening]
+        opening += _store(solve.kept, "scratch", first=len(stages))
+        stages += solve.kept
+        if solve.unknowns == program.y:
+            return lines + _newton(solve, opening, "x", 0, len(stages))
+        lines += _newton(solve, opening, "scratch", len(stages), len(stages + solve.unknowns))
+        stages += solve.unknowns
+    last = [*start, *_load(stages, "scratch"), *program.step, *_store(program.y, "x")]
+    return lines + _loop_over_paths(last)
 
 
-def _explicit_step(program: Program) -> list[str]:
-    return _loop_over_paths([*_start_of_step(program), *_store(program.y, "x")])
+def _held(solve: Solve) -> tuple[str, ...]:
+    return ("change", *solve.unknowns, *solve.known)
 
 
-def _implicit_step(program: Program) -> list[str]:
-    """Write Newton's method, in which a path keeps its first iterate whose correction is small."""
-    held = ("change", *program.y, *program.known)
+def _newton(solve: Solve, opening: list[str], array: str, row: int, first: int) -> list[str]:
+    """Write Newton's method, in which a path keeps its first iterate whose correction is small.
+
+    The root goes to `array` from `row` on. The method's own rows of `scratch` begin at `first`.
+    """
+    held, moving = _held(solve), ("change", *solve.unknowns)
     # A path that came in overflowed is not Newton's failure: a change of -1 marks it.
     sound = " & ".join(f"(abs({name}) < inf)" for name in held[1:])
     opening = [
-        *_start_of_step(program),
+        *opening,
         f"change = inf if {sound} else -1.0",
-        *_store(held, "scratch"),
+        *_store(held, "scratch", first=first),
     ]
     iteration = [
-        *_load(held, "scratch"),
+        *_load(held, "scratch", first=first),
         "going = change > tolerance",
-        *(f"old_{name} = {name}" for name in ("change", *program.y)),
-        *program.iterate,
-        *(f"{name} = {name} if going else old_{name}" for name in ("change", *program.y)),
-        *_store(("change", *program.y), "scratch"),
+        *(f"old_{name} = {name}" for name in moving),
+        *solve.iterate,
+        *(f"{name} = select(going, {name}, old_{name})" for name in moving),
+        *_store(moving, "scratch", first=first),
         "left += change > tolerance",
     ]
     closing = [
-        *_load(("change", *program.y), "scratch"),
+        *_load(moving, "scratch", first=first),
         "solved = (change >= 0.0) & (change <= tolerance)",
         "unsolved[i] |= (not solved) & (change != -1.0)",
-        *(f"x[{k}, i] = {y} if solved else nan" for k, y in enumerate(program.y)),
+        *(f"{array}[{k}, i] = select(solved, {y}, nan)" for k, y in enumerate(solve.unknowns, row)),
     ]
     return [
         *_loop_over_paths(opening),
@@ -115,9 +132,9 @@ def _loop_over_paths(body: list[str]) -> list[str]:
     return ["for i in range(count):", *indented(body)]
 
 
-def _load(names: Sequence[str], array: str, column: str = "i") -> list[str]:
-    return [f"{name} = {array}[{row}, {column}]" for row, name in enumerate(names)]
+def _load(names: Sequence[str], array: str, column: str = "i", first: int = 0) -> list[str]:
+    return [f"{name} = {array}[{row}, {column}]" for row, name in enumerate(names, first)]
 
 
-def _store(names: Sequence[str], array: str, column: str = "i") -> list[str]:
-    return [f"{array}[{row}, {column}] = {name}" for row, name in enumerate(names)]
+def _store(names: Sequence[str], array: str, column: str = "i", first: int = 0) -> list[str]:
+    return [f"{array}[{row}, {column}] = {name}" for row, name in enumerate(names, first)]

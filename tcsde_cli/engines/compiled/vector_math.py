@@ -202,6 +202,13 @@ def _step(code: _Code, x: Any) -> Any:
 
 
 @intrinsic
+def select(typing: Any, condition: Any, first: Any, second: Any) -> Any:
+    """Choose one of two floats. A branch in its place would take numba far longer to compile."""
+    signature = types.float64(types.boolean, types.float64, types.float64)
+    return signature, lambda context, builder, signature, values: builder.select(*values)
+
+
+@intrinsic
 def use_widest_vectors(typing: Any) -> Any:
     """Ask for AVX-512, which LLVM otherwise leaves unused on Intel processors."""
 

@@ -1,0 +1,54 @@
+"""The laws of a random initial value. Each is symmetric about its mean."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from tcsde_cli.arrays import Floats
+
+
+@dataclass(frozen=True)
+class Normal:
+    """The normal law."""
+
+    mean: float
+    std: float
+
+    def draw(self, rng: np.random.Generator, count: int) -> Floats:
+        return rng.normal(self.mean, self.std, count)
+
+    def __str__(self) -> str:
+        return f"normal, of mean {self.mean:g} and std {self.std:g}"
+
+
+@dataclass(frozen=True)
+class Uniform:
+    """The uniform law."""
+
+    low: float
+    high: float
+
+    @property
+    def mean(self) -> float:
+        return self.low / 2 + self.high / 2
+
+    def draw(self, rng: np.random.Generator, count: int) -> Floats:
+        return self.mean + (self.high / 2 - self.low / 2) * rng.uniform(-1, 1, count)
+
+    def __str__(self) -> str:
+        return f"uniform on [{self.low:g}, {self.high:g}]"
+
+
+Law = Normal | Uniform
+
+
+def draw_starts(
+    x0: Sequence[float], laws: Sequence[Law | None], rng: np.random.Generator, count: int
+) -> Floats:
+    """Give initial states as columns. The random entries are independent."""
+    states = np.repeat(np.array(x0)[:, None], count, axis=1)
+    for row, law in zip(states, laws, strict=False):
+        if law:
+            row[:] = law.draw(rng, count)
+    return states

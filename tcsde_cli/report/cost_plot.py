@@ -1,0 +1,74 @@
+"""Error against seconds: a panel for each α and measure, and a line for each scheme and θ."""
+
+from pathlib import Path
+from typing import Any
+
+from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+from matplotlib.ticker import LogLocator, NullFormatter
+
+from tcsde_cli.analysis.results import CostRow, Results, label
+from tcsde_cli.report.figures import (
+    COLOURS,
+    LARGEST,
+    MARKERS,
+    figure,
+    hollow_entry,
+    literal,
+    raised,
+)
+from tcsde_cli.report.wording import against, sample_count
+
+_PANEL, _LEGEND_ROW = (3.3, 2.6), 0.2  # inches
+_ACROSS = 3  # entries of the legend
+
+
+def plot_costs(results: Results, folder: Path) -> None:
+    """Write cost.png and cost.pdf."""
+    alphas = list(dict.fromkeys(row.alpha for row in results.costs))
+    measures = list(dict.fromkeys(row.measure for row in results.costs))
+    methods = list(dict.fromkeys((row.scheme, row.theta) for row in results.costs))
+    doubtful = {(row.series, row.step) for row in results.errors if row.unresolved}
+    styles: list[dict[str, Any]] = [
+        {"color": COLOURS[k % len(COLOURS)], "marker": MARKERS[k % len(MARKERS)], "markersize": 4.5}
+        for k in range(len(methods))
+    ]
+    handles = [
+        Line2D([], [], linewidth=1, label=literal(label(scheme, None, theta) or scheme), **style)
+        for (scheme, theta), style in zip(methods, styles, strict=True)
+    ] + [hollow_entry()] * bool(doubtful)
+    title = f"{results.title}\nagainst {raised(against(results))}, {sample_count(results)}"
+    foot = _LEGEND_ROW * (1.5 + (len(handles) - 1) // _ACROSS)
+    with figure(folder / "cost", title, len(measures), len(alphas), _PANEL, foot=foot) as grid:
+        panels = [(alpha, measure) for measure in measures for alpha in alphas]
+        for axes, (alpha, measure) in zip(grid.flat, panels, strict=True):
+            axes.set_title(literal(label(None, alpha, None, measure)))
+            axes.set(xlabel="seconds on one core", ylabel=f"{results.kind} error")
+            for (scheme, theta), style in zip(methods, styles, strict=True):
+                rows = [r for r in results.costs if r.series == (scheme, alpha, theta, measure)]
+                _draw_line(axes, rows, doubtful, style)
+            _set_scales(axes)
+        grid.flat[0].figure.legend(handles=handles, loc="lower center", ncols=_ACROSS)
+
+
+def _draw_line(axes: Axes, rows: list[CostRow], doubtful: set[Any], style: dict[str, Any]) -> None:
+    rows = [row for row in rows if 1 / LARGEST < row.error < LARGEST]
+    if rows:
+        axes.plot([r.seconds for r in rows], [r.error for r in rows], linewidth=1, **style)
+    for row in rows:
+        if (row.series, row.step) in doubtful:
+            axes.plot(row.seconds, row.error, markerfacecolor="white", **style)
+
+
+def _set_scales(axes: Axes) -> None:
+    if not axes.lines:
+        axes.text(0.5, 0.5, "no error to draw", ha="center", transform=axes.transAxes)
+        axes.set(xticks=[], yticks=[])
+        return
+    axes.set(xscale="log", yscale="log")
+    axes.grid(color="0.92", linewidth=0.6)
+    for axis in (axes.xaxis, axes.yaxis):
+        low, high = axis.get_view_interval()
+        axis.set_major_locator(LogLocator(subs=(1,) if high > 100 * low else (1, 2, 5)))
+        axis.set_major_formatter(lambda value, _: f"{value:g}")
+        axis.set_minor_formatter(NullFormatter())
