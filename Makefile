@@ -37,6 +37,7 @@ results: $(VENV)/has-dev
 	for name in strong/demo strong/paper weak/paper strong/resolved weak/resolved strong/resampled; do \
 		$(BIN)/tcsde $${name%/*} --config configs/$$name.yaml || exit; \
 	done
+	$(BIN)/tcsde strong --config configs/strong/cost.yaml --cost --engine numba
 	$(BIN)/python -m benchmarks.grids
 	$(BIN)/tcsde paths --panel D --step 2^-8 --span 1 --set 'title=The subordinator' --out results/paths/subordinator
 	$(BIN)/tcsde paths --panel E --step 2^-9 --set 'title=Its inverse' --out results/paths/inverse
@@ -50,6 +51,7 @@ bench: $(VENV)/has-bench
 	$(BIN)/python -m benchmarks.ladder
 	$(BIN)/python -m benchmarks.paper
 	$(BIN)/python -m benchmarks.physical
+	$(BIN)/python -m benchmarks.formulas
 
 # The environment is made on first use, and only with what a target needs.
 EXTRAS-dev := [fast,cluster,test,lint]

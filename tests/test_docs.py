@@ -9,10 +9,12 @@ import pytest
 from tcsde_cli.analysis.checks import CHECKS
 from tcsde_cli.cli.main import main
 from tcsde_cli.language.functions import FUNCTIONS
+from tcsde_cli.schemes.built_in import BUILT_IN
+from tcsde_cli.schemes.vocabulary import step_functions
 from tcsde_cli.spec import model, read, schemes
 from tcsde_cli.spec.clock import CLOCKS
 from tcsde_cli.spec.levy import MEASURES
-from tests.support import ROOT, rows, tcsde
+from tests.support import ROOT, rows, study, tcsde
 
 PAGES = {
     path: path.read_text("utf-8") for path in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
@@ -46,8 +48,10 @@ def test_the_python_example_runs(capsys):
 
 def test_every_key_option_column_and_cause_is_documented():
     tables = [*MEASURES.values(), *CLOCKS.values()]
-    keys = {*read.KEYS, *model.KEYS, *schemes.KEYS, *MEASURES, *CLOCKS, *FUNCTIONS}
+    keys = {*read.KEYS, *model.KEYS, *MEASURES, *CLOCKS, *FUNCTIONS}
     assert keys | {key for *_, own in tables for key in own} <= words("spec.md")
+    functions = step_functions(study().equation)
+    assert {*schemes.KEYS, *BUILT_IN, *functions} <= words("schemes.md") | {"taylor-1.5"}
     options = {o for c in main.commands.values() for p in c.params for o in p.opts if o[0] == "-"}
     columns = {
         c

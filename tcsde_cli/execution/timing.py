@@ -12,8 +12,8 @@ from tcsde_cli.estimators.plan import Plan
 from tcsde_cli.schemes.scheme import Method
 from tcsde_cli.spec.study import Timing
 
-_ROUNDS = 5  # in which the methods take turns; the least time counts, as noise only adds to it
-_ENOUGH = 0.5  # seconds on one method and step, after which it sits out the later rounds
+_ROUNDS = 30  # in which the methods take turns; the least time counts, as noise only adds to it
+_ENOUGH = 0.3  # seconds on one method and step, after which it sits out the later rounds
 
 
 def measure_costs(plan: Plan, engine: Engine, results: Results) -> tuple[CostRow, ...]:

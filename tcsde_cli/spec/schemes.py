@@ -77,10 +77,11 @@ def _read_own_scheme(section: Section, model: Model) -> Scheme | None:
     following = zip(equation.names, vector("y", len(equation.x0)), strict=True)
     own = dict(zip(equation.names, equation.state, strict=True))
     own |= {f"{variable}_next": y for variable, y in following if f"{variable}_next" not in own}
-    params = read_params(section.child("params"), tuple(own | names))
     update = section.get("update", _formulas)
     # In a list the variables' names are needed. A single formula is written for any model.
-    taken = [*names, *(params or ()), *(own if isinstance(update, tuple) else ())]
+    taken = [*(own | names if isinstance(update, tuple) else names)]
+    params = read_params(section.child("params"), taken)
+    taken += params or ()
     stages = _read_stages(section.child("stages"), taken) if section.has("stages") else {}
     if params is None or not section.sound:
         return None
@@ -94,7 +95,7 @@ def _read_own_scheme(section: Section, model: Model) -> Scheme | None:
             )
     formula = Formula(name, update, float(strong), float(weak), adapted, stages=(*stages.items(),))
     try:
-        scheme = build_scheme(formula, equation, {**model.scope, **params, **own})
+        scheme = build_scheme(formula, equation, {**model.scope, **own, **params})
     except FormulaError as error:
         if error.stage:
             section.child("stages").fail(error.stage, str(error))
