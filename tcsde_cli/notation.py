@@ -1,6 +1,8 @@
 """Numbers as users write them."""
 
+from collections.abc import Sequence
 from fractions import Fraction
+from itertools import pairwise
 
 
 def show(number: Fraction | float) -> str:
@@ -13,3 +15,10 @@ def show(number: Fraction | float) -> str:
     if isinstance(number, float):
         return repr(number)
     return repr(float(value)) if Fraction(repr(float(value))) == value else str(value)
+
+
+def show_ladder(steps: Sequence[Fraction]) -> str:
+    """Write steps as a spec gives them: as a range if they halve."""
+    if len(steps) > 1 and all(a == 2 * b for a, b in pairwise(steps)):
+        return f"{show(steps[0])}..{show(steps[-1])}"
+    return f"[{', '.join(map(show, steps))}]"

@@ -58,6 +58,11 @@ class Problem:
         model = {} if self.linear is None else {"model": Linear(**self.linear).spec()}
         return {**defaults, **model, **self.spec}
 
+    def open_spec(self) -> dict[str, Any]:
+        """Give the spec without its steps and samples, and with a reference only if it has one."""
+        dropped = {"steps", "samples"} | ({"reference"} - set(self.spec))
+        return {key: value for key, value in self.full_spec().items() if key not in dropped}
+
     def wrong_verdict(self, row: OrderRow) -> bool:
         """Tell whether a verdict is false of the limit."""
         if row.verdict == "inconclusive":

@@ -4,14 +4,13 @@ import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
-from itertools import pairwise
 from typing import Any
 
 from tcsde_cli.analysis.estimates import Errors
 from tcsde_cli.analysis.evidence import Evidence
 from tcsde_cli.analysis.series import Series
 from tcsde_cli.arrays import Flags
-from tcsde_cli.notation import show
+from tcsde_cli.notation import show, show_ladder
 from tcsde_cli.spec.study import Setting, Study
 from tcsde_cli.theory.failure import Remedy
 
@@ -93,10 +92,8 @@ def moved_ladder(setting: Setting, halvings: int) -> Mapping[str, str]:
 
 def ladder_keys(setting: Setting, steps: list[Fraction]) -> Mapping[str, str]:
     """Give the keys that set other steps, with a reference that suits them."""
-    halving = len(steps) > 1 and all(a == 2 * b for a, b in pairwise(steps))
-    text = f"{show(steps[0])}..{show(steps[-1])}" if halving else f"[{', '.join(map(show, steps))}]"
     fixed = isinstance(setting, Study) and isinstance(setting.reference, Fraction)
-    return {"steps": text, **({"reference": "successive"} if fixed else {})}
+    return {"steps": show_ladder(steps), **({"reference": "successive"} if fixed else {})}
 
 
 def at_steps(errors: Errors, which: Flags) -> str:

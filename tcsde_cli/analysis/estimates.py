@@ -42,6 +42,11 @@ class Errors:
         object.__setattr__(self, "index", list(self.index))
 
     @property
+    def counts(self) -> Floats:
+        """Each step's number of samples."""
+        return self.moments.counts[self.index]
+
+    @property
     def failed(self) -> Flags:
         return self.moments.failed[self.index] > 0
 
@@ -53,18 +58,17 @@ class Errors:
     @property
     def noise(self) -> Floats:
         """The standard errors of the means."""
-        n = self.moments.count
-        return np.sqrt(self.moments.squares[self.index] / (n * max(1, n - 1)))
+        return np.sqrt(self.moments.squares[self.index] / _pairs(self.counts))
 
     @property
     def freedom(self) -> Floats:
         """The degrees of freedom of `noise` (Satterthwaite): few where few paths carry it."""
-        n, squares = self.moments.count, self.moments.squares[self.index]
+        n, squares = self.counts, self.moments.squares[self.index]
         excess = self.moments.fourths[self.index] - squares**2 / n
         found = np.divide(
             2 * squares**2, excess, out=np.full(len(excess), np.inf), where=excess > 0
         )
-        return np.clip(found, 1, max(1, n - 1))
+        return np.clip(found, 1, np.maximum(1, n - 1))
 
     @property
     def reach(self) -> Floats:
@@ -89,7 +93,7 @@ class Errors:
     @property
     def spreads(self) -> Floats:
         """The size of the difference on a single path, in the units of `values`."""
-        squares = self.moments.squares[self.index] / self.moments.count
+        squares = self.moments.squares[self.index] / self.counts
         return self.in_units(np.sqrt(self.means**2 + squares) if self.signed else self.means)
 
     def intervals(self) -> list[Interval]:
@@ -119,14 +123,14 @@ class Errors:
         which = self.usable if which is None else which & self.usable
         if which.sum() < 2:
             return Interval()
-        return self.contrast(which, _slope_weights(self.steps[which]))
+        return self.contrast(which, slope_weights(self.steps[which]))
 
     def curvature(self, which: Flags) -> Interval:
         """Give the slope over the finer half of three or more steps, less that over the coarser."""
         steps = self.steps[which]
         half, weights = len(steps) // 2 + 1, np.zeros(len(steps))
-        weights[-half:] += _slope_weights(steps[-half:])
-        weights[:half] -= _slope_weights(steps[:half])
+        weights[-half:] += slope_weights(steps[-half:])
+        weights[:half] -= slope_weights(steps[:half])
         return self.contrast(which, weights)
 
     def local_orders(self) -> list[Interval]:
@@ -136,18 +140,27 @@ class Errors:
 
     def contrast(self, which: Flags, weights: Floats) -> Interval:
         """Estimate Σ weight·log|error| by the delta method, with the levels' covariance."""
-        n, index = self.moments.count, np.array(self.index)[which]
+        n, index = self.counts[which], np.array(self.index)[which]
         means = self.means[which]
         logs = np.log(np.abs(means)) + math.log(2) * self.moments.exponent[index]
         value = float(np.sum(weights * logs)) / self.power
         with np.errstate(all="ignore"):
-            gradient = weights / (means * self.power)
+            gradient = weights / (means * self.power) * np.sqrt(_pairs(n)[0] / _pairs(n))
             products = self.moments.products[np.ix_(index, index)] * np.outer(gradient, gradient)
             shares = np.diag(products) / np.trace(products)
-            freedom = min(1 / np.sum(shares**2 / self.freedom[which]), max(1, n - 1))
-        variance = float(products.sum()) / (n * max(1, n - 1))
+            freedom = min(1 / np.sum(shares**2 / self.freedom[which]), max(1, n[-1] - 1))
+        variance = float(products.sum() / _pairs(n)[0])
         reach = float(_quantile(freedom)) * math.sqrt(variance) if variance > 0 else 0.0
         return Interval(value, value - reach, value + reach)
+
+    @property
+    def correlations(self) -> Floats:
+        """Those of the steps' errors on a single path; NaN beside an error that is not random."""
+        products, n = self.moments.products[np.ix_(self.index, self.index)], self.counts
+        covariances = products / np.minimum.outer(n, n)
+        deviations = np.sqrt(np.diag(covariances))
+        with np.errstate(all="ignore"):
+            return covariances / np.outer(deviations, deviations)
 
     def in_units(self, scaled: Floats) -> Floats:
         """Convert from the moments' units to the errors' own."""
@@ -155,7 +168,12 @@ class Errors:
             return np.ldexp(scaled, self.moments.exponent[self.index]) ** (1 / self.power)
 
 
-def _slope_weights(steps: Floats) -> Floats:
+def _pairs(counts: Floats) -> Floats:
+    return counts * np.maximum(1, counts - 1)
+
+
+def slope_weights(steps: Floats) -> Floats:
+    """Give the weights with which logarithms add up to their least-squares slope."""
     x = np.log(steps) - np.log(steps).mean()
     return x / np.sum(x**2)
 

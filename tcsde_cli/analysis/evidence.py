@@ -9,7 +9,7 @@ import numpy as np
 from tcsde_cli.analysis.estimates import Errors, Interval
 from tcsde_cli.analysis.series import Series
 from tcsde_cli.analysis.tails import heavy_tails
-from tcsde_cli.arrays import Flags, Floats
+from tcsde_cli.arrays import Flags, Floats, Ints
 from tcsde_cli.theory.failure import Remedy
 
 FEWEST_STEPS = 3  # two give a slope, and the third shows whether it is straight
@@ -29,9 +29,9 @@ class Evidence:
     cure: Remedy | None = None  # for the paths that failed, if any did
 
     @property
-    def paths(self) -> int:
-        """The number of paths, of which a resampled sample has a whole population."""
-        return self.basis.moments.count * self.series.study.paths_a_sample
+    def paths(self) -> Ints:
+        """Each step's number of paths, of which a resampled sample has a whole population."""
+        return self.basis.counts.astype(np.int64) * self.series.study.paths_a_sample
 
     @property
     def size(self) -> float:
@@ -46,11 +46,15 @@ class Evidence:
         """The smallest error that the norm's power can hold."""
         return _SMALLEST_POWER ** (1 / self.basis.power)
 
+    def rounding(self, steps: Floats) -> Floats:
+        """Give the error that rounding alone can make at each step."""
+        taken = self.series.span / (self.series.reference or steps / 2)
+        floor = np.finfo(float).eps * self.size * (_ROUNDINGS_AT_ANY_STEP + taken)
+        return np.maximum(floor, self.underflow)
+
     def rounded(self, errors: Errors) -> Flags:
         """Flag where the levels differ, path by path, by no more than their steps' rounding."""
-        steps = self.series.span / (self.series.reference or errors.steps / 2)
-        floor = np.finfo(float).eps * self.size * (_ROUNDINGS_AT_ANY_STEP + steps)
-        return errors.spreads <= np.maximum(floor, self.underflow)
+        return errors.spreads <= self.rounding(errors.steps)
 
     @cached_property
     def errorless(self) -> bool:

@@ -1,6 +1,6 @@
 """Sums over paths that merge, so that memory does not grow with the samples."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -73,6 +73,25 @@ class Moments:
         higher = (self.cubes[kept], self.fourths[kept], self.top[kept])
         return Moments(self.count, *vectors, self.products[np.ix_(kept, kept)], *higher)
 
+    def deepened(self, other: "Moments", where: list[int]) -> "Tiered":
+        """Add paths that have only the components `where`, which have equal counts so far."""
+        own = replace(self.only(where), count=int(self.counts[where[0]])) + other
+        exponent, counts = self.exponent.copy(), self.counts.copy()
+        exponent[where], counts[where] = own.exponent, own.count
+        wide = self._in_units(exponent)
+        failed, width = self.failed.copy(), own.top.shape[1]
+        top = np.pad(wide.top, ((0, 0), (max(0, width - wide.top.shape[1]), 0)))
+        failed[where], top[where, -width:] = own.failed, own.top
+        wide.mean[where], wide.products[np.ix_(where, where)] = own.mean, own.products
+        wide.cubes[where], wide.fourths[where] = own.cubes, own.fourths
+        sums = wide.mean, wide.products, wide.cubes, wide.fourths
+        return Tiered(own.count, failed, exponent, *sums, top, counts)
+
+    @property
+    def counts(self) -> Floats:
+        """The number of samples of each component."""
+        return np.full(len(self.mean), float(self.count))
+
     @property
     def squares(self) -> Floats:
         return np.diag(self.products)
@@ -93,6 +112,20 @@ class Moments:
             self.cubes + 3 * d * self.squares + n * d2 * d,
             self.fourths + 4 * d * self.cubes + 6 * d2 * self.squares + n * d2 * d2,
         )
+
+
+@dataclass(frozen=True)
+class Tiered(Moments):
+    """Moments of which some components have more samples than others, and `count` the most.
+
+    A product is summed over the samples that have both components. `top` is padded with zeros.
+    """
+
+    own_counts: Floats
+
+    @property
+    def counts(self) -> Floats:
+        return self.own_counts
 
 
 def _largest(sizes: Floats) -> Floats:

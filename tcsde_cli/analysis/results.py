@@ -77,6 +77,9 @@ class Results:
     failures: tuple[str, ...] = ()  # levels on which some path has no value
     grid: str = "operational"
     costs: tuple[CostRow, ...] = ()  # if they were asked for
+    decisions: tuple[str, ...] = ()  # the planner's, if the spec left the design to it
+    settled: str = ""  # then, the text of an ordinary spec that gives these tables
+    next: str = ""  # and that of the study to run next, if the budget ended first
 
     def errors_of(self, order: OrderRow) -> list[ErrorRow]:
         return [row for row in self.errors if row.series == order.series]

@@ -4,7 +4,9 @@ import math
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
+from itertools import product
 
+from tcsde_cli.analysis.results import label
 from tcsde_cli.model.grids import Grid
 from tcsde_cli.model.integrability import function_has_no_mean, norm_is_infinite
 from tcsde_cli.schemes.orders import Measure, held_never_converges
@@ -23,6 +25,12 @@ class Series:
     timing: Timing
     method: Method
     measure: Measure
+
+    @property
+    def name(self) -> str:
+        """What tells it from the study's other series."""
+        measure = self.measure.name if len(self.study.measures) > 1 else ""
+        return label(self.method.scheme.name, self.timing.alpha, self.method.theta, measure)
 
     @property
     def expected(self) -> float:
@@ -79,3 +87,8 @@ class Series:
     def predicted(self) -> float:
         """The order in the limit that theory gives; NaN where none is known."""
         return math.nan if self.missing_moment else self.prediction.proved
+
+
+def series_of(study: Study) -> list[Series]:
+    """List a study's series, in the order of its tables."""
+    return [Series(study, *one) for one in product(study.timings, study.methods, study.measures)]

@@ -3,10 +3,20 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+import numpy as np
+
 from tcsde_cli.analysis.moments import Moments
 from tcsde_cli.arrays import Floats, Ints
 
 _BY_SERIES = ("beyond",)
+
+
+@dataclass(frozen=True)
+class Places:
+    """Where the sums of a study's coarsest steps belong in its own: their index, to its index."""
+
+    rungs: Mapping[int, int]
+    series: tuple[Mapping[int, int], ...]  # the components of each
 
 
 @dataclass(frozen=True)
@@ -32,10 +42,25 @@ class Sums:
         return {k: v[series] if k in _BY_SERIES else v for k, v in self.statistics.items()}
 
     def __add__(self, other: "Sums") -> "Sums":
-        ours, theirs = self.statistics, other.statistics
         return Sums(
             tuple(a + b for a, b in zip(self.series, other.series, strict=True)),
             self.overflowed + other.overflowed,
             self.unsolved + other.unsolved,
-            {name: ours[name] + theirs[name] for name in ours if name in theirs},
+            self._statistics_with(other),
         )
+
+    def deepened(self, other: "Sums", places: Places) -> "Sums":
+        """Add the sums of paths that took only the coarsest steps."""
+        series = tuple(
+            ours.deepened(theirs.only([*where]), [*where.values()])
+            for ours, theirs, where in zip(self.series, other.series, places.series, strict=True)
+        )
+        lost = np.array([self.overflowed, self.unsolved])
+        lost[:, [*places.rungs.values()]] += np.array([other.overflowed, other.unsolved])[
+            :, [*places.rungs]
+        ]
+        return Sums(series, lost[0], lost[1], self._statistics_with(other))
+
+    def _statistics_with(self, other: "Sums") -> dict[str, Floats]:
+        ours, theirs = self.statistics, other.statistics
+        return {name: ours[name] + theirs[name] for name in ours if name in theirs}

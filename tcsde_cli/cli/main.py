@@ -1,6 +1,7 @@
 """The commands and their options. What they do is in `studies`."""
 
 import json
+import time
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar
@@ -67,6 +68,11 @@ _study = _options(
     _seed,
     _set,
     click.option(
+        "--budget",
+        metavar="TIME",
+        help="Like 90s, 5m or 2h, where the spec leaves steps or samples open. Default: 2m.",
+    ),
+    click.option(
         "--workers",
         type=click.IntRange(1, 4096),
         metavar="N",
@@ -108,11 +114,9 @@ def strong(**options: Any) -> None:
 
     \b
     Example:
-      tcsde strong --config study.yaml --samples 1e5 --set theta=1
+      tcsde strong --config study.yaml --budget 5m --set theta=1
     """
-    from tcsde_cli.cli.studies import study_command
-
-    study_command("strong", **options)
+    _run_study("strong", options)
 
 
 @main.command()
@@ -124,9 +128,14 @@ def weak(**options: Any) -> None:
     Example:
       tcsde weak --config study.yaml --set 'functions=[x, sin(x)]' --check
     """
+    _run_study("weak", options)
+
+
+def _run_study(kind: str, options: dict[str, Any]) -> None:
+    began = time.monotonic()  # the imports count against a budget
     from tcsde_cli.cli.studies import study_command
 
-    study_command("weak", **options)
+    study_command(kind, began, **options)
 
 
 @main.command()

@@ -12,7 +12,8 @@ from tcsde_cli.cli.console import Console
 from tcsde_cli.cli.process import FAILED, NOT_CONFIRMED
 from tcsde_cli.errors import SpecError
 from tcsde_cli.execution.run import Options
-from tcsde_cli.spec.read import SAMPLES
+from tcsde_cli.spec.budget import read_budget
+from tcsde_cli.spec.design import SAMPLES
 from tcsde_cli.studies.folders import Destination
 from tcsde_cli.studies.merge import merge_shards
 from tcsde_cli.studies.orders import Request, run_shard, run_study
@@ -20,11 +21,13 @@ from tcsde_cli.studies.orders import Request, run_shard, run_study
 
 def study_command(
     kind: str,
+    began: float,
     config: Path,
     out: Path | None,
     samples: str | None,
     seed: str | None,
     assignments: tuple[str, ...],
+    budget: str | None,
     workers: int | None,
     engine: str,
     shard: tuple[int, int] | None,
@@ -45,9 +48,9 @@ def study_command(
     root, name = specs.load(config)
     options = {"--samples": ("samples", samples), "--seed": ("seed", seed)}
     root, out = specs.changed(root, assignments, options), out or Path("results", kind, name)
-    request = Request(
-        root, kind, name, Options(engine, workers, scheduler, shard, own_process=True), cost
-    )
+    seconds = None if budget is None else specs.option_value("--budget", budget, read_budget)
+    where = Options(engine, workers, scheduler, shard, own_process=True)
+    request = Request(root, kind, name, where, cost, seconds, began)
     if not shard:
         _exit_with_status(run_study(request, Destination(out, not no_plots), console), check)
         return

@@ -1,9 +1,12 @@
 """Blocks of paths: the unit of work, and of the sums that merge in index order."""
 
-from collections.abc import Generator, Iterable, Iterator
-from dataclasses import dataclass
+from collections import defaultdict
+from collections.abc import Generator, Iterable, Iterator, Mapping
+from dataclasses import dataclass, replace
+from itertools import pairwise
 
 from tcsde_cli.analysis.sums import Sums
+from tcsde_cli.estimators.plan import Plan
 from tcsde_cli.estimators.provenance import Origin
 from tcsde_cli.spec.study import POPULATION, Study
 
@@ -27,6 +30,7 @@ class Block:
     timing: int  # index into the study's timings
     start: int
     size: int
+    depth: int = 0  # if its paths take only the coarsest steps, how many
 
 
 @dataclass(frozen=True)
@@ -45,29 +49,38 @@ Shard = tuple[int, int]  # (I, N): every Nth block, from the Ith on
 
 def cut(study: Study, shard: Shard | None = None) -> list[Block]:
     """Cut a study into blocks, and give those of one shard or all."""
-    spans, start = [], 0
+    edges, start = list[int](), 0
     for limit, size in _SIZES:
         stop, size = min(limit, study.samples), max(size, study.paths_a_sample)
-        spans += [(first, min(size, stop - first)) for first in range(start, stop, size)]
+        edges += range(start, stop, size)
         start = limit
     index, count = shard or (0, 1)
-    blocks = [Block(timing, *span) for timing in range(len(study.timings)) for span in spans]
-    return blocks[index::count]
+    return tiers(study, edges)[index::count]
+
+
+def tiers(study: Study, edges: Iterable[int] = ()) -> list[Block]:
+    """Give the runs of paths that take the same steps on one clock, cut also at `edges`."""
+    spans = [
+        (first, stop - first, sum(first < count for count in study.counts) % len(study.counts))
+        for first, stop in pairwise(sorted({0, *study.counts, *edges}))
+    ]
+    return [Block(timing, *span) for timing in range(len(study.timings)) for span in spans]
 
 
 def batches(study: Study, block: Block) -> list[Block]:
     """Split a block into the runs of paths that have random streams of their own."""
     stop, size = block.start + block.size, POPULATION if study.resampled else _BATCH
-    return [Block(block.timing, k, min(size, stop - k)) for k in range(block.start, stop, size)]
+    return [
+        replace(block, start=k, size=min(size, stop - k)) for k in range(block.start, stop, size)
+    ]
 
 
 def side_by_side(blocks: Iterable[Block], width: int) -> Iterator[Task]:
     """Group neighbours into tasks of up to `width` paths, which keeps the vectors wide."""
     task: list[Block] = []
     for block in blocks:
-        if task and (
-            block.timing != task[0].timing or sum(b.size for b in task) + block.size > width
-        ):
+        alike = task and (block.timing, block.depth) == (task[0].timing, task[0].depth)
+        if task and (not alike or sum(b.size for b in task) + block.size > width):
             yield tuple(task)
             task = []
         task.append(block)
@@ -78,19 +91,34 @@ def side_by_side(blocks: Iterable[Block], width: int) -> Iterator[Task]:
 class Totals:
     """A running total in index order, whatever order blocks come in: rounding never differs."""
 
-    def __init__(self, blocks: Iterable[Block]) -> None:
+    def __init__(self, plan: Plan, blocks: Iterable[Block]) -> None:
         self.by_timing: dict[int, Sums] = {}
-        self.first_failures: dict[tuple[int, int], Block] = {}  # by timing and rung
-        self._due = sorted(blocks, reverse=True)
+        self.first_failures: dict[tuple[int, int], tuple[Block, int]] = {}  # see `_note_failures`
+        self._plan = plan
+        self._due: dict[int, list[Block]] = defaultdict(list)
         self._early: dict[Block, Sums | None] = {}
+        for block in sorted(blocks, reverse=True):
+            self._due[block.timing].append(block)
 
     def add(self, block: Block, sums: Sums | None) -> None:
-        """Take a block's sums. None says that the block will not come."""
-        self._early[block] = sums
-        while self._due and self._due[-1] in self._early:
-            block = self._due.pop()
-            before = self.by_timing.get(block.timing)
-            if sums := self._early.pop(block):
+        """Take a block's sums. None says that the block will not come.
+
+        A clock has no total until it has a block with all the steps.
+        """
+        self._early[block], due = sums, self._due[block.timing]
+        while due and due[-1] in self._early:
+            block = due.pop()
+            before, sums = self.by_timing.get(block.timing), self._early.pop(block)
+            if sums and not block.depth:
                 self.by_timing[block.timing] = before + sums if before else sums
-                for rung in (sums.overflowed + sums.unsolved).nonzero()[0].tolist():
-                    self.first_failures.setdefault((block.timing, rung), block)
+                self._note_failures(block, sums, {k: k for k in range(len(sums.unsolved))})
+            elif sums and before:
+                places = self._plan.places(block.depth)
+                self.by_timing[block.timing] = before.deepened(sums, places)
+                self._note_failures(block, sums, places.rungs)
+
+    def _note_failures(self, block: Block, sums: Sums, rungs: Mapping[int, int]) -> None:
+        """Keep, by timing and rung, the first block that lost paths and the rung's index in it."""
+        for own, rung in rungs.items():
+            if sums.overflowed[own] + sums.unsolved[own]:
+                self.first_failures.setdefault((block.timing, rung), (block, own))

@@ -1,6 +1,7 @@
 """One task: simulate its blocks, and reduce their paths to sums."""
 
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from functools import reduce
 from operator import add
 
@@ -27,7 +28,8 @@ def compute(
     plan: Plan, engine: Engine, blocks: Sequence[Block], progress: Progress
 ) -> list[Computed]:
     """Give the sums of each block. They do not depend on which blocks share a task."""
-    made = engine.name, origin(engine.name)
+    made, plan = (engine.name, origin(engine.name)), plan.tier(blocks[0].depth)
+    blocks = [replace(block, depth=0) for block in blocks]
     return [Computed(sums, *made) for sums in _sums(plan, engine, blocks, progress)]
 
 
@@ -39,7 +41,7 @@ def _sums(plan: Plan, engine: Engine, blocks: Sequence[Block], progress: Progres
     def one_by_one(block: Block) -> Iterator[Sums]:
         for batch in batches(study, block):
             if study.resampled:
-                yield resampled(plan, engine, study.timings[block.timing], batch.start, batch.size)
+                yield resampled(plan, engine, batch, lambda: progress(0))
                 progress(work(plan, [batch]))
             else:
                 yield from _plain_sums(plan, engine, [batch], progress)

@@ -2,7 +2,9 @@
 
 import math
 import re
+from collections import Counter
 from collections.abc import Sequence
+from functools import lru_cache
 
 import numpy as np
 
@@ -33,22 +35,24 @@ _FUNCTION = re.compile(rf"\b({'|'.join(SMOOTH)}|power|solve)\(")
 
 def work(plan: Plan, blocks: Sequence[Block]) -> float:
     """Count the fine steps that these blocks take on average."""
-    steps = [1 + _mean_steps(plan.study, timing) for timing in plan.study.timings]
-    return sum(block.size * steps[block.timing] for block in blocks)
+    return sum(paths * (1 + _mean_steps(tier.study, t)) for tier, t, paths in _groups(plan, blocks))
 
 
 def seconds(plan: Plan, engine: str, blocks: Sequence[Block]) -> float:
     """Estimate the time that blocks take on one core, without compiling."""
-    timings = plan.study.timings
-    return sum(
-        _seconds(plan, engine, timings[index], [b for b in blocks if b.timing == index])
-        for index in {block.timing for block in blocks}
-    )
+    return sum(_seconds(tier, engine, t, paths) for tier, t, paths in _groups(plan, blocks))
 
 
-def _seconds(plan: Plan, engine: str, timing: Timing, blocks: Sequence[Block]) -> float:
+def _groups(plan: Plan, blocks: Sequence[Block]) -> list[tuple[Plan, Timing, int]]:
+    paths = Counter[tuple[int, int]]()
+    for block in blocks:
+        paths[block.depth, block.timing] += block.size
+    return [(plan.tier(depth), plan.study.timings[t], n) for (depth, t), n in paths.items()]
+
+
+def _seconds(plan: Plan, engine: str, timing: Timing, paths: int) -> float:
     normal, operation, python, *functions = _PRICES[engine]
-    ladder, paths = plan.ladder_on(timing), sum(block.size for block in blocks)
+    ladder, taken = plan.ladder_on(timing), paths * (1 + _mean_steps(plan.study, timing))
     horizon, steps = timing.clock.mean(plan.study.T), max(1.0, _mean_steps(plan.study, timing))
     operation += python * _LONGEST_PATH / min(_NUMPY_WIDTH, plan.study.samples)
     paths *= _WINDOWS if plan.study.resampled else 1
@@ -70,7 +74,7 @@ def _seconds(plan: Plan, engine: str, timing: Timing, blocks: Sequence[Block]) -
             horizon / steps if ladder.drawn else float(ladder.fine)
         )
         per_step += jumps * _PER_JUMP[engine] * rungs
-    return 1e-9 * (work(plan, blocks) * per_step + paths * _PER_PATH * rungs)
+    return 1e-9 * (taken * per_step + paths * _PER_PATH * rungs)
 
 
 def duration(time: float) -> str:
@@ -91,6 +95,7 @@ def _parts(clock: Clock) -> int:
     return len(clock.parts) if isinstance(clock, Mixed) else 1
 
 
+@lru_cache(maxsize=256)
 def _count_operations(program: Program) -> tuple[int, int, int]:
     text = " ".join([*program.once, *program.iterate * _NEWTON_ITERATIONS])
     text = _OF_TIME_ALONE.sub("", text)

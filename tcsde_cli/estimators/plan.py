@@ -3,9 +3,10 @@
 import math
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from itertools import product
 
+from tcsde_cli.analysis.sums import Places
 from tcsde_cli.engines.gaps import Pair
 from tcsde_cli.engines.ladder import NEVER, Ladder, Rung
 from tcsde_cli.schemes.built_in import BUILT_IN, closed_form
@@ -44,6 +45,32 @@ class Plan:
     def ladder_on(self, timing: Timing) -> Ladder:
         """Give the ladder as it runs on one clock. Its rungs are in the same order on all."""
         return _on(self.ladder, timing.grid)
+
+    def tier(self, depth: int) -> "Plan":
+        """Give the plan of the paths that take only so many steps; 0 stands for all."""
+        if depth and depth not in self._tiers:
+            self._tiers[depth] = plan_study(self.study.coarsest(depth))
+        return self._tiers[depth] if depth else self
+
+    @cached_property
+    def _tiers(self) -> dict[int, "Plan"]:
+        return {}
+
+    def places(self, depth: int) -> Places:
+        """Tell where a tier's rungs and pairs lie among this plan's."""
+        rungs, series = dict[int, int](), []
+        for (part, _), (whole, _) in zip(self.tier(depth).series, self.series, strict=True):
+            pairs = dict(
+                zip(
+                    part.errors + part.orders,
+                    whole.errors[:depth] + whole.orders[:depth],
+                    strict=True,
+                )
+            )
+            for theirs, ours in pairs.items():
+                rungs |= zip(part.pairs[theirs], whole.pairs[ours], strict=True)
+            series.append(pairs)
+        return Places(rungs, tuple(series))
 
     @property
     def code(self) -> tuple[list[Program], bool]:

@@ -20,6 +20,7 @@ _MOST_SECONDS = 10  # by the cost model; a block is a small part of any study th
 
 def last_point(plan: Plan, block: Block, rung: int) -> Floats | None:
     """Give the last (t, E, x) of a path that fails in a block, unless that takes too long."""
+    plan, block = plan.tier(block.depth), replace(block, depth=0)
     alone = replace(plan, ladder=replace(plan.ladder, rungs=(plan.ladder.rungs[rung],)))
     spent = 0.0
     for span in batches(plan.study, block):

@@ -7,6 +7,7 @@ window's end, where the population is resampled towards large states and large e
 """
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from itertools import count
 
@@ -17,6 +18,7 @@ from tcsde_cli.analysis.sums import Sums
 from tcsde_cli.arrays import Flags, Floats, Ints
 from tcsde_cli.engines.ladder import NEVER, simulate
 from tcsde_cli.engines.levels import Engine
+from tcsde_cli.estimators.blocks import Block
 from tcsde_cli.estimators.observe import failures, observe, quadrature_error
 from tcsde_cli.estimators.plan import Plan
 from tcsde_cli.noise.chunks import Batch
@@ -46,8 +48,9 @@ class _Particles:
         return _Particles(weights, states, self.unsolved[:, which])
 
 
-def resampled(plan: Plan, engine: Engine, timing: Timing, start: int, size: int) -> Sums:
-    """Give the sums of one population, which counts as a single sample."""
+def resampled(plan: Plan, engine: Engine, batch: Block, pulse: Callable[[], None]) -> Sums:
+    """Give the sums of one population, which counts as a single sample. Each window is a pulse."""
+    timing, start, size = plan.study.timings[batch.timing], batch.start, batch.size
     plan = replace(plan, ladder=plan.ladder_on(timing))
     study, ladder, length = plan.study, plan.ladder, _window_length(plan, timing)
     key, rungs = (*timing.key(study.seed), start), len(ladder.rungs)
@@ -56,6 +59,7 @@ def resampled(plan: Plan, engine: Engine, timing: Timing, start: int, size: int)
     population = _Particles(np.full(size, 1 / size), [x0] * rungs, np.zeros((rungs, size), bool))
     tally, hazard = _Tally(plan), 0.0
     for window in count():
+        pulse()
         origin, before = window * length, hazard
         hazard = max(before, timing.clock.hazard(origin + length, study.T, ladder.fine))
         inside = -math.expm1(before - hazard)  # P(E(T) in the window | it is not before)

@@ -73,6 +73,7 @@ def run_on_cluster(
             # Not distributed.wait, which leaves a coroutine for each task whenever it times out.
             ready = [future for future in running if future.done()]
             time.sleep(0 if ready else _POLL)
+            monitor.advance(0)
             for future in ready:
                 try:
                     reply = future.result(timeout=CONNECT_SECONDS)

@@ -7,7 +7,7 @@ from tcsde_cli.engines.levels import Engine
 from tcsde_cli.engines.numpy_engine import NumpyEngine
 from tcsde_cli.errors import RunError, SpecError
 from tcsde_cli.estimators import cost
-from tcsde_cli.estimators.blocks import cut
+from tcsde_cli.estimators.blocks import tiers
 from tcsde_cli.estimators.plan import Plan
 
 ENGINES = ("numba", "numpy")  # stored blocks are preferred in this order
@@ -43,12 +43,18 @@ def choose_engine(name: str, plan: Plan, warn: Callable[[str], None] = lambda _:
 
 
 def repays_compiling(plan: Plan) -> bool:
-    blocks = cut(plan.study)
+    blocks = tiers(plan.study)
     saved = cost.seconds(plan, "numpy", blocks) - cost.seconds(plan, "numba", blocks)
+    return saved > compile_seconds(plan)
+
+
+def compile_seconds(plan: Plan) -> float:
+    """Estimate the time that the numba engine takes to start on a study."""
     codes, crossings = plan.code
-    saved -= _CLOCK_SECONDS * crossings
     size = sum(len(line) for code in codes for line in code.lines)
-    return saved > _START_SECONDS + len(codes) / 2 + _SECONDS_A_CHARACTER * size
+    return (
+        _START_SECONDS + _CLOCK_SECONDS * crossings + len(codes) / 2 + _SECONDS_A_CHARACTER * size
+    )
 
 
 def _checked_numba(plan: Plan) -> Engine:

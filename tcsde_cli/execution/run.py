@@ -10,7 +10,16 @@ from dataclasses import dataclass, field
 
 from tcsde_cli.engines.levels import Engine
 from tcsde_cli.estimators import cost
-from tcsde_cli.estimators.blocks import Block, Computed, Finished, Shard, Totals, cut, side_by_side
+from tcsde_cli.estimators.blocks import (
+    Block,
+    Computed,
+    Finished,
+    Shard,
+    Task,
+    Totals,
+    cut,
+    side_by_side,
+)
 from tcsde_cli.estimators.plan import Plan
 from tcsde_cli.estimators.provenance import Origin
 from tcsde_cli.execution.cores import usable_cores
@@ -48,6 +57,10 @@ class Outcome:
     workers: int = 0
     seconds: float = 0.0
 
+    @staticmethod
+    def of_nothing(plan: Plan) -> "Outcome":
+        return Outcome(Totals(plan, []))
+
     def add(self, block: Block, computed: Computed) -> None:
         self.totals.add(block, computed.sums)
         self.engines[computed.engine] += 1
@@ -72,7 +85,7 @@ def run_plan(plan: Plan, options: Options, store: Store | None, monitor: Monitor
     began = time.perf_counter()
     engine = choose_engine(options.engine, plan)
     blocks = cut(plan.study, options.shard)
-    outcome, missing = Outcome(Totals(blocks)), []
+    outcome, missing = Outcome(Totals(plan, blocks)), []
     # Whoever names an engine wants that engine's numbers, perhaps to check the other's.
     accepted = list(dict.fromkeys([engine.name, *(ENGINES if options.engine == "auto" else ())]))
     for block in blocks:
@@ -108,9 +121,7 @@ def _start_tasks(
         from tcsde_cli.execution.cluster import run_on_cluster
 
         workers, where = 0, "the Dask cluster"
-        tasks = list(
-            side_by_side(blocks, min(engine.width, plan.study.samples // _LEAST_CLUSTER_TASKS))
-        )
+        tasks = _tasks(blocks, min(engine.width, plan.study.counts[-1] // _LEAST_CLUSTER_TASKS))
         finished = run_on_cluster(plan, options.scheduler, options.engine, tasks, monitor)
     else:
         fork = options.own_process and sys.platform == "linux"
@@ -118,9 +129,11 @@ def _start_tasks(
         workers = options.workers or min(usable_cores(), math.ceil(expected / worth))
         workers = min(workers, _MOST_ON_WINDOWS) if sys.platform == "win32" else workers
         # Narrow enough that every worker gets a part of each α, whose costs differ.
-        share = max(Counter(b.timing for b in blocks).values()) / len(blocks)
-        width = math.ceil(sum(block.size for block in blocks) * share / workers)
-        tasks = list(side_by_side(blocks, min(engine.width, width)))
+        paths = Counter[int]()
+        for block in blocks:
+            paths[block.timing] += block.size
+        width = math.ceil(min(max(paths.values()), plan.study.counts[-1]) / workers)
+        tasks = _tasks(blocks, min(engine.width, width))
         workers = min(workers, len(tasks))
         where = f"{workers} worker{'s' * (workers > 1)}"
         finished = run_here(plan, engine, tasks, workers, fork, monitor.advance)
@@ -134,3 +147,8 @@ def _start_tasks(
         )
     monitor.start(cost.work(plan, blocks))
     return workers, finished
+
+
+def _tasks(blocks: Sequence[Block], width: int) -> list[Task]:
+    """Let the clocks take turns, so that a run that is cut short has the first paths of each."""
+    return sorted(side_by_side(blocks, width), key=lambda task: task[0].start)

@@ -19,7 +19,7 @@ _ENOUGH = 0.3  # seconds on one method and step, after which it sits out the lat
 def measure_costs(plan: Plan, engine: Engine, results: Results) -> tuple[CostRow, ...]:
     """Give each error with the time that the study's samples take on that level alone."""
     study = plan.study
-    paths = min(engine.width, study.samples)
+    paths = min(engine.width, study.counts[-1])
     runs = {key: list[float]() for key in product(study.timings, study.steps, study.methods)}
     for timing, method in product(study.timings, study.methods):
         _seconds(plan, engine, timing, study.steps[0], method, paths)  # compiles what is not yet

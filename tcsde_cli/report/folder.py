@@ -5,7 +5,7 @@ import io
 import json
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import MISSING, asdict, astuple, fields
 from pathlib import Path
 from typing import Any, TypeVar
@@ -19,6 +19,8 @@ from tcsde_cli.report.latex import latex_table
 
 FORMAT = 1  # of run.json and the tables beside it
 PLOTS = ("orders.png", "orders.pdf", "cost.png", "cost.pdf")
+
+PLANNED = "The planner of tcsde wrote this spec."  # how the first comment of such a file begins
 
 _PATH_COLUMNS = ("alpha", "theta", "path", "n", "E", "D")
 
@@ -38,7 +40,20 @@ def write_tables(folder: Path, results: Results, record: Mapping[str, Any]) -> N
             header = [field.name for field in fields(rows[0])]
             write_csv(folder / f"{name}.csv", header, map(astuple, rows))
     write_atomically(folder / "table.tex", latex_table(results))
+    for name, text in (("settled.yaml", results.settled), ("next.yaml", results.next)):
+        if text:
+            write_atomically(folder / name, text)
+        elif results.decisions and planned_spec(folder / name):
+            (folder / name).unlink()
     write_record(folder, {**_summary(results), **record})
+
+
+def planned_spec(path: Path) -> str:
+    """Give the text of a spec that the planner has written; nothing for any other file."""
+    with suppress(OSError):
+        text = path.read_text(encoding="utf-8-sig", errors="replace")
+        return text if text.startswith(f"# {PLANNED}") else ""
+    return ""
 
 
 def write_paths(folder: Path, paths: Sequence[SamplePath], names: Sequence[str]) -> None:
@@ -106,6 +121,9 @@ def read_results(folder: Path) -> Results:
             tuple(record["failures"]),
             record.get("grid", Results.grid),
             _read_rows(folder / "cost.csv", CostRow) if (folder / "cost.csv").exists() else (),
+            decisions := tuple(record.get("decisions", ())),
+            planned_spec(folder / "settled.yaml") if decisions else "",
+            planned_spec(folder / "next.yaml") if decisions else "",
         )
 
 
@@ -125,7 +143,8 @@ def _reading(folder: Path) -> Iterator[None]:
 
 
 def _summary(results: Results) -> dict[str, Any]:
-    keys = ("kind", "title", "reference", "warnings", "failures", "grid")
+    keys: tuple[str, ...] = ("kind", "title", "reference", "warnings", "failures", "grid")
+    keys += ("decisions",) * bool(results.decisions)
     return {key: getattr(results, key) for key in keys}
 
 

@@ -93,7 +93,7 @@ def _draw_panel(
         shared += axes.plot(steps, guide, dashes, color="0.35", linewidth=0.9, label=name)
         drawn += guide.tolist()
     rows = [row for order in orders for row in results.errors_of(order)]
-    if any(row.unresolved not in ("", "failed") for row in rows):
+    if any(row.unresolved not in ("", "failed", "budget") for row in rows):
         shared.append(hollow_entry())
     _set_limits(axes, [row.step for row in rows], drawn)
     # Below the axes, a legend can hide no point.

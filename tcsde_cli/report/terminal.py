@@ -42,7 +42,13 @@ def columns(rows: Sequence[Sequence[str]]) -> list[str]:
 
 def _error_cells(row: ErrorRow) -> tuple[str, ...]:
     if math.isnan(row.error):
-        return show(row.step), "-", "-", "-", f"! {row.failed} paths failed"
+        return (
+            show(row.step),
+            "-",
+            "-",
+            "-",
+            f"! {row.failed} paths failed" if row.samples else "! not run",
+        )
     return (
         show(row.step),
         f"{row.error:.3e}",

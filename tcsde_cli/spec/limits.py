@@ -1,5 +1,6 @@
 """Refusing what could never be counted out or held in memory, however long one waited."""
 
+import math
 from fractions import Fraction
 
 from tcsde_cli.errors import SpecError
@@ -34,6 +35,8 @@ def check_study(spec: Section, study: Study) -> None:
             f"dimension × methods × steps is {states}, and the limit is {_MOST_STATES}; "
             "split the study",
         )
+    if study.tiered and study.why_not_tiered:
+        spec.fail("samples", f"give one number for all steps: {study.why_not_tiered}")
     check_work(spec, study, fine)
 
 
@@ -53,10 +56,21 @@ def check_work(spec: Section, setting: Setting, fine: Fraction) -> None:
     levy = setting.equation.levy
     grids = [timing.grid for timing in setting.timings]
     jumps = levy.intensity * max(grid.operational(float(fine)) for grid in grids) if levy else 0
-    if levy and jumps > _MOST_JUMPS_A_FINE_STEP:
-        step = min(grid.nominal(_MOST_JUMPS_A_FINE_STEP / levy.intensity) for grid in grids)
+    if jumps > _MOST_JUMPS_A_FINE_STEP:
         spec.fail(
             "steps",
             f"the finest would hold about {jumps:.3g} jumps; give steps "
-            f"under {step:.3g}, or a measure with fewer jumps",
+            f"under {coarsest_noise(setting):.3g}, or a measure with fewer jumps",
         )
+
+
+def coarsest_noise(setting: Setting) -> float:
+    """Give the longest fine step whose jumps can be held."""
+    levy = setting.equation.levy
+    rise = _MOST_JUMPS_A_FINE_STEP / levy.intensity if levy else math.inf
+    return min(timing.grid.nominal(rise) for timing in setting.timings)
+
+
+def most_steps(study: Study) -> int:
+    """Give the length of the longest ladder whose states can be held."""
+    return _MOST_STATES // (len(study.equation.x0) * len(study.methods))

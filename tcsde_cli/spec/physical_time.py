@@ -41,7 +41,7 @@ def check_study(spec: Section, study: Study) -> None:
     """Refuse also a closed form or an estimator that does not hold on the study's clocks."""
     check_setting(spec, study)
     equation, random = study.equation, not all(timing.grid.steady for timing in study.timings)
-    if study.resampled and study.drawn and random:
+    if study.resampled and study.draws_its_clock:
         spec.fail(
             "estimator",
             "`resampled` needs the clock to act only through E(T), so it takes neither `grid: "

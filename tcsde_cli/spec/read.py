@@ -1,41 +1,37 @@
 """From a spec's tree to a study."""
 
-import math
 from collections.abc import Mapping
 from dataclasses import replace
-from fractions import Fraction
 from typing import Any
 
 from sympy import Expr
 
 from tcsde_cli.errors import SpecError
-from tcsde_cli.notation import show
 from tcsde_cli.schemes.orders import Measure
 from tcsde_cli.schemes.programs import Newton, program
-from tcsde_cli.spec import limits, physical_time, values
+from tcsde_cli.spec import design, limits, physical_time, values
 from tcsde_cli.spec.clock import read_timings
 from tcsde_cli.spec.document import Node, standard_keys
 from tcsde_cli.spec.model import Model, read_model
 from tcsde_cli.spec.schemes import read_methods
 from tcsde_cli.spec.section import REQUIRED, Keys, Remarks, Section
-from tcsde_cli.spec.study import POPULATION, Setting, Study
+from tcsde_cli.spec.study import Setting, Study
 from tcsde_cli.spec.symbolic import expression
 from tcsde_cli.spec.values import choice, each, integer, number, positive
 
 KEYS = (
     *("title", "model", "clock", "alpha", "scheme", "theta", "T", "steps", "reference", "samples"),
     *("seed", "norms", "functions", "expect", "tolerance", "newton", "estimator", "endpoint"),
-    "grid",
+    *("grid", "pilots"),
 )
-ESTIMATORS = ("plain", "resampled")
 NORMS = ("rms", "mean", "max", "sup")
-SAMPLES = integer(2, 10**12)
 NEWTON_KEYS: Keys = {"tolerance": (positive, "1e-10"), "max_iterations": (integer(1, 10_000), 50)}
 
 
 def read_setting(root: Node, title: str) -> Setting:
     """Read what `tcsde paths` needs of a spec."""
     spec = _open_root(root)
+    design.open_keys(spec)
     _, fields = _read_setting_fields(spec, title, alpha=[0.45, 0.9], steps="2^-10")
     spec.remarks.raise_problems()
     setting = Setting(**fields)
@@ -48,13 +44,19 @@ def read_setting(root: Node, title: str) -> Setting:
 def read_study(root: Node, kind: str, title: str) -> Study:
     """Read a strong or a weak study. `title` is the default."""
     spec = _open_root(root)
-    model, fields = _read_setting_fields(spec, title)
-    reference = _read_reference(spec, model, fields["steps"])
-    samples = spec.get("samples", SAMPLES, example="10000")
+    left_open = design.open_keys(spec)
+    model, fields = _read_setting_fields(
+        spec, title, steps=None if "steps" in left_open else REQUIRED
+    )
+    reference = design.read_reference(spec, model, fields["steps"], "reference" in left_open)
+    samples = design.read_samples(spec, fields["steps"], left_open)
+    pilots = spec.get("pilots", choice("end of the pilots", design.PILOTS), None)
     measures = _read_measures(spec, kind, model.scope)
     expect = spec.get("expect", values.real, None)
     tolerance = spec.get("tolerance", positive, 0.1)
-    resampled = spec.get("estimator", choice("estimator", ESTIMATORS), "plain") == "resampled"
+    resampled = (
+        spec.get("estimator", choice("estimator", design.ESTIMATORS), "plain") == "resampled"
+    )
     if resampled and (pathwise := [measure.name for measure in measures or () if measure.pathwise]):
         spec.fail(
             "norms",
@@ -63,15 +65,19 @@ def read_study(root: Node, kind: str, title: str) -> Study:
         )
     spec.remarks.raise_problems()
 
+    if "steps" in left_open:
+        fields["steps"] = design.coarsest_ladder(Setting(**fields), reference)
     study = Study(
         **fields,
         kind=kind,
         reference=reference,
-        samples=_whole_populations(spec, samples) if resampled else samples,
+        counts=design.as_counts(spec, samples, len(fields["steps"]), resampled),
         measures=measures,
         expect=None if expect is None else float(expect),
         tolerance=float(tolerance),
         resampled=resampled,
+        open=left_open,
+        pilots="" if left_open else pilots or "",
     )
     physical_time.check_study(spec, study)
     limits.check_study(spec, study)
@@ -121,45 +127,6 @@ def _read_setting_fields(
         "defaults": spec.defaults,
         "notes": (),
     }
-
-
-def _read_reference(spec: Section, model: Model, steps: tuple[Fraction, ...] | None) -> Any:
-    reference = spec.get("reference", _reference, show(steps[-1] / 16) if steps else None)
-    if reference == "exact" and model.equation and model.equation.flow is None:
-        spec.fail(
-            "reference",
-            "this model has no closed form (changing a coefficient of a registry model drops it); "
-            "give a step or `successive`, or add `model.exact`",
-        )
-    if not steps or not isinstance(reference, Fraction):
-        return reference
-    if reference >= steps[-1]:
-        spec.fail(
-            "reference",
-            f"{show(reference)} is not finer than the step {show(steps[-1])}; "
-            f"give for example {show(steps[-1] / 16)}, or `successive`",
-        )
-    elif odd := [show(step) for step in steps if (step / reference).denominator != 1]:
-        spec.fail(
-            "steps",
-            f"{', '.join(odd)}: no whole multiple of the reference step {show(reference)}; "
-            "give a `reference` that divides every step, or `successive`",
-        )
-    return reference
-
-
-def _reference(node: Node) -> Fraction | str:
-    if isinstance(node.value, str) and node.value.lower() in ("exact", "successive"):
-        return node.value.lower()
-    return number("`exact`, `successive` or a step above 0", lambda value: value > 0)(node)
-
-
-def _whole_populations(spec: Section, samples: int) -> int:
-    rounded = POPULATION * max(2, math.ceil(samples / POPULATION))
-    if rounded != samples:
-        spec.note("samples", f"raised to {rounded}: particles come in populations of {POPULATION}")
-        spec.resolved["samples"] = rounded
-    return rounded
 
 
 def _read_measures(

@@ -9,8 +9,9 @@ from typing import Any
 from tcsde_cli.schemes.built_in import BUILT_IN
 from tcsde_cli.spec.calculus import CALCULI
 from tcsde_cli.spec.clock import CLOCKS, GRIDS
+from tcsde_cli.spec.design import ESTIMATORS, PILOTS
 from tcsde_cli.spec.levy import MEASURES, SMALL_JUMPS
-from tcsde_cli.spec.read import ESTIMATORS, NEWTON_KEYS, NORMS
+from tcsde_cli.spec.read import NEWTON_KEYS, NORMS
 from tcsde_cli.spec.registry import model_names
 from tcsde_cli.spec.schemes import ENDPOINTS, JUMPS
 from tcsde_cli.spec.starts import LAWS
@@ -46,9 +47,9 @@ def schema() -> Schema:
         "scheme": (_one_or_more(_name_or_mapping(BUILT_IN, own_scheme)), "Built in, or a formula."),
         "theta": (values, "In [0, 1]. Default: 0."),
         "T": (_VALUE, "The final time. Default: 1."),
-        "steps": (values, "A list, or a halving range such as 2^-5..2^-10."),
+        "steps": (values, "A list, or a halving range such as 2^-5..2^-10. Default: auto."),
         "reference": (_suggested(("exact", "successive")), "Default: the finest step / 16."),
-        "samples": (_VALUE, "The number of paths."),
+        "samples": (values, "The number of paths, or one for each step. Default: auto."),
         "seed": (_VALUE, "Default: 0."),
         "norms": (_one_or_more(_suggested(NORMS)), "Strong studies: a name or p. Default: rms."),
         "functions": (values, "Weak studies: test functions. Default: x."),
@@ -56,6 +57,10 @@ def schema() -> Schema:
         "tolerance": (_VALUE, "Of the verdict. Default: 0.1."),
         "newton": (_mapping(**dict.fromkeys(NEWTON_KEYS, _VALUE)), "For implicit steps."),
         "estimator": ({"enum": list(ESTIMATORS)}, "`resampled` is for heavy tails."),
+        "pilots": (
+            {"enum": list(PILOTS)},
+            "How the pilots ended; a run writes it in settled.yaml.",
+        ),
         "endpoint": ({"enum": list(ENDPOINTS)}, "`exact` adds a last step that lands on E(T)."),
     }
     return {
@@ -63,7 +68,7 @@ def schema() -> Schema:
         "title": "tcsde spec",
         **_mapping(**{key: {**shape, "description": text} for key, (shape, text) in keys.items()}),
         "patternProperties": {"^(x-|\\$schema$)": {}},
-        "required": ["model", "steps", "samples"],
+        "required": ["model"],
     }
 
 

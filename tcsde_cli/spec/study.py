@@ -2,11 +2,11 @@
 
 import math
 import struct
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import Any
 
-from tcsde_cli.model.clocks import Clock
+from tcsde_cli.model.clocks import Clock, Mixed, Tempered
 from tcsde_cli.model.equation import Equation
 from tcsde_cli.model.grids import Grid
 from tcsde_cli.notation import show
@@ -73,11 +73,41 @@ class Study(Setting):
 
     kind: str  # "strong" or "weak"
     reference: Fraction | str  # a step, "exact" or "successive"
-    samples: int
+    counts: tuple[int, ...]  # the paths of each step; a finer one never has more
     measures: tuple[Measure, ...]
     expect: float | None
     tolerance: float
     resampled: bool
+    open: frozenset[str] = frozenset()  # keys left to the planner, whose values here are a start
+    pilots: str = ""  # how they ended, if this design came of pilots
+
+    @property
+    def samples(self) -> int:
+        """The number of paths in all."""
+        return self.counts[0]
+
+    @property
+    def tiered(self) -> bool:
+        """Whether the coarse steps have more paths than the fine ones."""
+        return self.counts[0] != self.counts[-1]
+
+    @property
+    def why_not_tiered(self) -> str:
+        """Why a step's error here depends on the finest step beside it; or nothing."""
+        if self.physical and any(isinstance(t.clock, Tempered | Mixed) for t in self.timings):
+            return "on the physical grid this clock is rounded to suit the finest step"
+        if self.reference == "exact" and any(measure.held for measure in self.measures):
+            return "the norm `sup` looks at the closed form as often as suits the finest step"
+        return ""
+
+    @property
+    def draws_its_clock(self) -> bool:
+        """Whether some clock is drawn at every grid point, and not only as E(T)."""
+        return bool(self.drawn) and not all(timing.grid.steady for timing in self.timings)
+
+    def coarsest(self, depth: int) -> "Study":
+        """Give the study of only so many steps."""
+        return replace(self, steps=self.steps[:depth], counts=self.counts[:depth])
 
     @property
     def fine(self) -> Fraction:

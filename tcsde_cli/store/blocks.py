@@ -21,7 +21,8 @@ from tcsde_cli.store.codec import decode, encode, fits, numbers_in
 from tcsde_cli.store.identity import fingerprint, identity
 from tcsde_cli.store.migration import from_format_1
 
-FORMAT = 2
+FORMAT = 3
+_UNTIERED_FORMAT = 2  # what has no tiers is still written so, for the versions that know no other
 # What a file that is no block can raise on its way through gzip, JSON and numpy.
 _DAMAGE = (
     *(OSError, EOFError, zlib.error, ValueError, LookupError, TypeError, AttributeError),
@@ -42,6 +43,12 @@ class Job:
     shards: int | None  # None for a run that was not sharded
     started: float
 
+    @property
+    def counts(self) -> list[int]:
+        """Its samples: one number, or one for each step."""
+        samples = self.spec["samples"]
+        return samples if isinstance(samples, list) and samples else [samples]
+
 
 class Store:
     """The blocks of one study. `torn` names the damaged files that were met."""
@@ -61,8 +68,10 @@ class Store:
         prepare_folder(store.folder)
         write_atomically(out / "blocks" / ".gitignore", "*\n")
         index, count = shard or (0, None)
-        job = Job(FORMAT, study.kind, study.resolved, keys, index, count, time.time())
-        name = f"job-{study.samples}" + (f"-{index}of{count}" if shard else "")
+        format_ = FORMAT if study.tiered else _UNTIERED_FORMAT
+        job = Job(format_, study.kind, study.resolved, keys, index, count, time.time())
+        name = f"job-{study.samples}" + f"-{fingerprint({'': study.counts})[:8]}" * study.tiered
+        name += f"-{index}of{count}" if shard else ""
         write_atomically(store.folder / f"{name}.json", json.dumps(asdict(job), indent=1))
         return store
 
@@ -80,7 +89,8 @@ class Store:
         return jobs
 
     def save(self, block: Block, computed: Computed) -> None:
-        record = {"format": FORMAT, **self._header(block), "versions": computed.origin}
+        format_ = FORMAT if block.depth else _UNTIERED_FORMAT
+        record = {"format": format_, **self._header(block), "versions": computed.origin}
         text = json.dumps({**record, "sums": encode(computed.sums)})
         content = gzip.compress(text.encode(), compresslevel=1, mtime=0)
         write_atomically(self._path(block, computed.engine), content)
@@ -90,7 +100,7 @@ class Store:
         for engine in engines:
             path = self._path(block, engine)
             try:
-                return self._read(plan, block, engine, path)
+                return self._read(plan.tier(block.depth), block, engine, path)
             except FileNotFoundError:
                 continue
             except PermissionError:
@@ -118,14 +128,16 @@ class Store:
         )
 
     def _header(self, block: Block) -> dict[str, Any]:
-        return {"study": self.folder.name, "block": asdict(block)}
+        fields = {key: value for key, value in asdict(block).items() if value or key != "depth"}
+        return {"study": self.folder.name, "block": fields}
 
     def _path(self, block: Block, engine: str) -> Path:
-        return self.folder / f"{block.timing}-{block.start}-{block.size}-{engine}.json.gz"
+        depth = f"-top{block.depth}" if block.depth else ""
+        return self.folder / f"{block.timing}-{block.start}-{block.size}{depth}-{engine}.json.gz"
 
 
 def _checked(job: Job) -> Job:
-    numbers = (job.identity["numerics"], job.spec["samples"], job.shard, job.shards or 1)
+    numbers = (job.identity["numerics"], *job.counts, job.shard, job.shards or 1)
     sound = all(type(number) is int for number in numbers) and type(job.started) in (int, float)
     if not (sound and job.kind in ("strong", "weak") and min(numbers[0], numbers[-1]) > 0):
         raise ValueError("no job")

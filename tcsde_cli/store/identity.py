@@ -8,7 +8,9 @@ from typing import Any
 from tcsde_cli.spec.study import Study
 from tcsde_cli.store.corrections import current_numerics
 
-_WITHOUT_EFFECT = ("title", "samples", "expect", "tolerance", "model.name", "model.description")
+_WITHOUT_EFFECT = (
+    *("title", "samples", "expect", "tolerance", "pilots", "model.name", "model.description"),
+)
 
 # Format 1 wrote these into the fingerprint even at their defaults. Never add to them: any other key
 # counts only where it differs from its default, which must therefore never change.

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 from importlib.util import find_spec
-from itertools import product, zip_longest
+from itertools import zip_longest
 
 import numpy as np
 from sympy import Expr
@@ -11,20 +11,24 @@ from sympy import Expr
 from tcsde_cli.analysis.causes import about
 from tcsde_cli.analysis.caveats import small_jump_warning, stride_warning
 from tcsde_cli.analysis.results import label
-from tcsde_cli.analysis.series import Series
+from tcsde_cli.analysis.series import series_of
 from tcsde_cli.analysis.verdicts import foresee, warnings_by_cause
 from tcsde_cli.estimators import cost
-from tcsde_cli.estimators.blocks import cut
-from tcsde_cli.estimators.plan import Plan, plan_study
+from tcsde_cli.estimators.blocks import tiers
+from tcsde_cli.estimators.plan import plan_study
 from tcsde_cli.execution.monitor import Monitor
 from tcsde_cli.model.equation import Equation
 from tcsde_cli.model.text import formula_text
 from tcsde_cli.notation import show
+from tcsde_cli.planning.bounds import foreseen_bounds
+from tcsde_cli.planning.designs import Design, Frame
 from tcsde_cli.report.terminal import columns
+from tcsde_cli.spec.design import samples_data
 from tcsde_cli.spec.document import Node, standard_keys
 from tcsde_cli.spec.read import read_study
 from tcsde_cli.spec.study import Study
 from tcsde_cli.studies.listing import flow
+from tcsde_cli.studies.summary import row_of
 from tcsde_cli.theory.theory import theory_of
 
 
@@ -44,7 +48,7 @@ def check_spec(root: Node, name: str, monitor: Monitor) -> str:
         f"Equation: dX = {waiting}f dE + g dW(E) + ∫ h Ñ(dz, dE)": _describe_equation(study)
     }
     for one in studies:
-        sections[f"As a {one.kind} study"] = _describe_study(plan_study(one))
+        sections[f"As a {one.kind} study"] = _describe_study(one)
     sections["Assumptions, with ‖·‖² = |f|² + |g|² + ∫|h|² dν"] = _describe_assumptions(study)
     report = [f"{study.title}: the spec is valid"]
     for heading, lines in sections.items():
@@ -79,16 +83,20 @@ def _formulas(equation: Equation, values: tuple[Expr, ...]) -> str:
     return ", ".join(formula_text(equation, value) for value in values)
 
 
-def _describe_study(plan: Plan) -> Iterator[str]:
-    study, blocks = plan.study, cut(plan.study)
+def _describe_study(study: Study) -> Iterator[str]:
+    opened = study.open
+    if opened:
+        frame = Frame(study)
+        levels = frame.ladder_from(foreseen_bounds(frame).start)
+        study = frame.study_for(Design.of(levels, study.samples, study.resampled))
     steps = ", ".join(map(show, study.steps))
-    steps += " of t" * study.physical
-    yield f"steps {steps}; reference {study.reference_name}; {study.samples} samples"
+    steps = f"auto, from {show(study.steps[0])} or finer" if "steps" in opened else steps
+    samples = "samples auto" if "samples" in opened else f"{samples_data(study.counts)} samples"
+    reference = "auto" if "reference" in opened else study.reference_name
+    yield f"steps {steps}{' of t' * study.physical}; reference {reference}; {samples}"
     rows, judgements = [("", "mean E(T)", "expected order", "predicted")], []
-    for timing, (comparison, measure) in product(study.timings, plan.series):
-        method = comparison.method
-        name = label(method.scheme.name, timing.alpha, method.theta, measure.name)
-        series = Series(study, timing, method, measure)
+    for series in series_of(study):
+        name = label(*row_of(series).series)
         predicted = f"none: {series.missing_moment or series.prediction.why_not}"
         if math.isfinite(series.predicted):
             predicted = f"{series.predicted:.3g}, from about {about(series.prediction.onset)}"
@@ -96,6 +104,10 @@ def _describe_study(plan: Plan) -> Iterator[str]:
         judgements.append((name, foresee(series)))
     yield from columns(rows)
     yield from (f"Warning: {line}" for line in warnings_by_cause(judgements, named=True))
+    if opened:
+        yield "Pilots will choose what is auto, within --budget."
+        return
+    plan, blocks = plan_study(study), tiers(study)
     numpy, numba = (cost.duration(cost.seconds(plan, e, blocks)) for e in ("numpy", "numba"))
     absent = "" if find_spec("numba") else " (not installed)"
     yield f"Estimated cost: {cost.work(plan, blocks):.1e} steps of {show(study.fine)}"

@@ -42,12 +42,12 @@ def explain_failures(plan: Plan, totals: Totals) -> Failures:
         )
 
     for timing, sums in sorted(totals.by_timing.items()):
-        alpha, paths = study.timings[timing].alpha, sums.series[0].count * study.paths_a_sample
+        alpha = study.timings[timing].alpha
         for index in _failed_rungs(plan, sums):
             method = plan.ladder.rungs[index].method
             step = min(plan.ladder.rungs[index].ratio * plan.ladder.fine, study.steps[0])
             if method not in diagnoses:
-                point = last_point(plan, totals.first_failures[timing, index], index)
+                point = last_point(plan, *totals.first_failures[timing, index])
                 unsolved = bool(sums.unsolved[index] > sums.overflowed[index])
                 diagnoses[method] = diagnose(
                     study, method, study.timings[timing], float(step), point, unsolved
@@ -57,10 +57,10 @@ def explain_failures(plan: Plan, totals: Totals) -> Failures:
             add(
                 diagnoses[method],
                 label(method.scheme.name, alpha, method.theta),
-                f"{lost} of {paths}{where}",
+                f"{lost} of {_paths_on(plan, sums, index)}{where}",
             )
-        for panel, lost, size in _undefined_measures(plan, alpha, sums):
-            add(_UNDEFINED, panel, f"{lost} of {paths} at step {size}")
+        for panel, count in _undefined_measures(plan, alpha, sums):
+            add(_UNDEFINED, panel, count)
     lines = []
     for (what, remedy), panels in found.items():
         where = "; ".join(f"{panel}: {', '.join(at)}" for panel, at in panels.items())
@@ -75,9 +75,16 @@ def _failed_rungs(plan: Plan, sums: Sums) -> list[int]:
     return sorted(failed, key=lambda index: (-plan.ladder.rungs[index].ratio, index))
 
 
-def _undefined_measures(
-    plan: Plan, alpha: float | None, sums: Sums
-) -> Iterator[tuple[str, int, str]]:
+def _paths_on(plan: Plan, sums: Sums, rung: int) -> int:
+    return plan.study.paths_a_sample * max(
+        int(moments.counts[k])
+        for (comparison, _), moments in zip(plan.series, sums.series, strict=True)
+        for k, pair in enumerate(comparison.pairs)
+        if rung in pair
+    )
+
+
+def _undefined_measures(plan: Plan, alpha: float | None, sums: Sums) -> Iterator[tuple[str, str]]:
     lost = sums.overflowed + sums.unsolved
     for (comparison, measure), moments in zip(plan.series, sums.series, strict=True):
         panel = label(comparison.method.scheme.name, alpha, comparison.method.theta, measure.name)
@@ -86,4 +93,5 @@ def _undefined_measures(
         ):
             own = [k for k in pairs if not lost[list(comparison.pairs[k])].any()]
             if paths := max((moments.failed[k] for k in own), default=0):
-                yield panel, paths, show(size)
+                count = int(moments.counts[pairs[0]]) * plan.study.paths_a_sample
+                yield panel, f"{paths} of {count} at step {show(size)}"

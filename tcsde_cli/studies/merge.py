@@ -42,7 +42,7 @@ def merge_shards(
     found = [(store, job) for store, job in found if job.identity["numerics"] == numerics]
     stores = list({store.folder.resolve(): store for store, _ in found}.values())
     jobs = [job for _, job in found]
-    job = max(jobs, key=lambda j: (j.spec["samples"] == samples, j.spec["samples"], j.started))
+    job = max(jobs, key=lambda j: (j.counts == [samples], j.counts, j.started))
     job = replace(job, spec={**job.spec, "samples": samples or job.spec["samples"]})
     study = read_study(from_data(job.spec, "the shards' spec"), job.kind, "")
     known = identity(study, min(numerics, current_numerics(study)))
@@ -56,7 +56,7 @@ def merge_shards(
     outcome, missing = _collect_blocks(plan, numerics, stores, destination.folder)
     lack = _describe_missing(missing, cut(study), job, stores) if missing else ""
     again = "Run every shard, as these predate a correction," if notes else "Run them"
-    if missing and not outcome.reused:
+    if missing and not outcome.totals.by_timing:
         raise RunError(f"{lack}. {again} and merge again.")
     if missing and not partial:
         raise RunError(f"{lack}. {again} and merge again, or add --partial to report on the rest.")
@@ -76,7 +76,7 @@ def _collect_blocks(
 ) -> tuple[Outcome, list[int]]:
     """Add up one copy of each block and store it in `out`; give the missing ones' positions too."""
     blocks, target = cut(plan.study), None
-    outcome, missing = Outcome(Totals(blocks)), []
+    outcome, missing = Outcome(Totals(plan, blocks)), []
     for index, block in enumerate(blocks):
         copies = ((s, s.load(plan, block, [engine])) for engine in ENGINES for s in stores)
         source, stored = next((copy for copy in copies if copy[1]), (None, None))

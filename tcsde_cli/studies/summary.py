@@ -1,20 +1,24 @@
 """From a study's merged sums to the rows of its tables."""
 
+import math
 from collections.abc import Iterator
-from dataclasses import astuple, replace
+from dataclasses import asdict, astuple, fields
+from typing import Any
 
 import numpy as np
 
+from tcsde_cli.analysis.causes import Finding
 from tcsde_cli.analysis.caveats import quadrature_warning, small_jump_warning, stride_warning
+from tcsde_cli.analysis.checks.design import budget
 from tcsde_cli.analysis.estimates import Errors, Interval
 from tcsde_cli.analysis.evidence import Evidence
-from tcsde_cli.analysis.results import ErrorRow, OrderRow, Results, Row, label
-from tcsde_cli.analysis.series import Series
-from tcsde_cli.analysis.sums import Sums
+from tcsde_cli.analysis.results import ErrorRow, OrderRow, Results, Row
+from tcsde_cli.analysis.series import Series, series_of
 from tcsde_cli.analysis.verdicts import Judgement, judge, unresolved, warnings_by_cause
 from tcsde_cli.estimators.blocks import Totals
-from tcsde_cli.estimators.plan import Comparison, Plan
-from tcsde_cli.studies.failures import explain_failures
+from tcsde_cli.estimators.plan import Plan
+from tcsde_cli.spec.study import Study
+from tcsde_cli.studies.failures import Failures, explain_failures
 
 
 @np.errstate(all="ignore")  # the probes go to states that overflow, and allow for it
@@ -24,18 +28,11 @@ def summarise(plan: Plan, totals: Totals) -> Results:
     errors: list[ErrorRow] = []
     orders: list[OrderRow] = []
     judgements: list[tuple[str, Judgement]] = []
-    for index, sums in sorted(totals.by_timing.items()):
-        timing = study.timings[index]
-        for position, (comparison, measure) in enumerate(plan.series):
-            method = comparison.method
-            row = Row(method.scheme.name, timing.alpha, method.theta, measure.name)
-            evidence = _gather(Series(study, timing, method, measure), comparison, sums, position)
-            evidence = replace(evidence, cure=failures.cure(method))
-            judgement = judge(evidence)
-            errors += _error_rows(row, evidence)
-            orders.append(_order_row(row, evidence, judgement))
-            name = label(*row.series[:3], measure.name if len(study.measures) > 1 else "")
-            judgements.append((name, judgement))
+    for evidence in gather(plan, totals, failures):
+        row, judgement = row_of(evidence.series), judge(evidence)
+        errors += _error_rows(row, evidence)
+        orders.append(_order_row(row, evidence, judgement))
+        judgements.append((evidence.series.name, judgement))
     nodes = (study.resolved["model"].get("levy") or {}).get("nodes")
     warnings = (
         *warnings_by_cause(judgements),
@@ -48,15 +45,42 @@ def summarise(plan: Plan, totals: Totals) -> Results:
     return Results(*heading, *tables, warnings, failures.lines, study.resolved["grid"])
 
 
-def _gather(series: Series, comparison: Comparison, sums: Sums, position: int) -> Evidence:
-    """Pick out of a study's sums those of the series at `position`."""
-    study, moments = series.study, sums.series[position]
+def without_paths(study: Study) -> Results:
+    """Give the tables of a study whose budget ended before it had any paths."""
+    reason, errors, orders = budget.sentence(Finding(), study), [], []
+    for series in series_of(study):
+        name = asdict(row_of(series))
+        counts = {"samples": 0, "failed": 0, "unresolved": budget.cause}
+        errors += [_blank(ErrorRow, **name, **counts, step=float(step)) for step in study.steps]
+        known = {"expected": series.expected, "predicted": series.predicted}
+        verdict = {"verdict": "inconclusive", "reason": reason, "causes": budget.cause}
+        orders.append(_blank(OrderRow, **name, **known, **verdict, tolerance=study.tolerance))
+    heading = study.kind, study.title, study.reference_name
+    return Results(*heading, tuple(errors), tuple(orders), (reason,), (), study.resolved["grid"])
+
+
+def _blank(kind: Any, **known: Any) -> Any:
+    return kind(**{field.name: math.nan for field in fields(kind)} | known)
+
+
+def gather(plan: Plan, totals: Totals, failures: Failures) -> Iterator[Evidence]:
+    """Pick out of a study's sums those of each series, in the order of the tables."""
+    study = plan.study
     steps = np.array([float(step) for step in study.steps])
-    table, basis, solution = (
-        Errors(moments, index, steps, series.measure.power, signed=study.kind == "weak")
-        for index in (comparison.errors, comparison.orders, [len(comparison.pairs)])
-    )
-    return Evidence(series, table, basis, solution, sums.statistics_of(position))
+    for timing, sums in sorted(totals.by_timing.items()):
+        for position, (comparison, measure) in enumerate(plan.series):
+            table, basis, solution = (
+                Errors(sums.series[position], index, steps, measure.power, study.kind == "weak")
+                for index in (comparison.errors, comparison.orders, [len(comparison.pairs)])
+            )
+            series = Series(study, study.timings[timing], comparison.method, measure)
+            cure = failures.cure(comparison.method)
+            yield Evidence(series, table, basis, solution, sums.statistics_of(position), cure)
+
+
+def row_of(series: Series) -> Row:
+    method = series.method
+    return Row(method.scheme.name, series.timing.alpha, method.theta, series.measure.name)
 
 
 def _error_rows(row: Row, evidence: Evidence) -> Iterator[ErrorRow]:
@@ -72,7 +96,7 @@ def _error_rows(row: Row, evidence: Evidence) -> Iterator[ErrorRow]:
             error.value,
             error.low,
             error.high,
-            evidence.paths,
+            int(evidence.paths[k]),
             int(table.moments.failed[table.index[k]]),
             doubts[k],
             float(table.values[k]),

@@ -9,7 +9,8 @@ from tcsde_cli.analysis.checks import design, equation, errors, limit, line, uns
 CHECKS = (
     *(limit.limit, limit.unchecked, limit.boundary),
     *(equation.moment, equation.growth, equation.unstable, equation.stiff, equation.threshold),
-    *(equation.radius, design.clock, design.norm, design.horizon, design.remainder, design.samples),
+    *(equation.radius, design.clock, design.norm, design.horizon, design.remainder),
+    *(design.budget, design.bent, design.samples),
     *(errors.beyond, errors.older_blocks),
     *(design.jumps, errors.failed, unseen.unseen, errors.rounding),
     *(design.steps, errors.tails, errors.weights, errors.sign, errors.zero, errors.noise),

@@ -76,9 +76,30 @@ def logarithm(series: Series) -> Finding | None:
     return Finding(f"by about {series.logarithm:.2f} on these steps", decisive=False)
 
 
+@check(
+    "budget",
+    "The budget ended before a design was reached that can tell the order in the limit",
+    "Run next.yaml, or give a larger --budget",
+    explains=("wide", "bend", "samples", "noise", "jumps"),
+)
+def budget(evidence: Evidence) -> Finding | None:
+    unfinished = evidence.series.study.pilots == "unfinished"
+    return Finding() if unfinished and not evidence.errorless else None
+
+
+@check(
+    "bend",
+    "The pilots found no asymptotic ladder among the steps that they could take",
+    "No samples will change that; their decisions say what bounds the steps",
+    explains=("wide",),
+)
+def bent(evidence: Evidence) -> Finding | None:
+    return Finding() if evidence.series.study.pilots == "bent" and not evidence.errorless else None
+
+
 @check("samples", "Too few samples for an interval to be trusted", "Use more samples")
 def samples(evidence: Evidence) -> Finding | None:
-    count, study = evidence.basis.moments.count, evidence.series.study
+    count, study = evidence.basis.counts[-1], evidence.series.study
     fewest = _FEWEST_POPULATIONS if study.resampled else _FEWEST_SAMPLES
     if count < fewest and (evidence.basis.random.any() or count < 2):
         return Finding(samples=fewest * study.paths_a_sample)
@@ -104,7 +125,7 @@ def jumps(evidence: Evidence) -> Finding | None:
     seen = rare_jumps(evidence)
     if seen[-1] >= FEWEST_RARE_JUMPS:
         return None
-    needed = evidence.paths * FEWEST_RARE_JUMPS / seen[-1]
+    needed = float(evidence.paths[-1] * FEWEST_RARE_JUMPS / seen[-1])
     return Finding(at_steps(evidence.basis, seen < FEWEST_RARE_JUMPS), needed)
 
 

@@ -71,8 +71,8 @@ def tails(evidence: Evidence) -> Finding | None:
     study = evidence.series.study
     if study.resampled or not evidence.heavy.any():
         return None
-    if study.drawn and not all(timing.grid.steady for timing in study.timings):
-        more = {"samples": str(_MANY_MORE * evidence.paths)}  # `resampled` is refused here
+    if study.draws_its_clock:
+        more = {"samples": str(_MANY_MORE * evidence.paths[0])}  # `resampled` is refused here
         remedy = Remedy("Use many more samples or a shorter T", more)
         return Finding(at_steps(evidence.basis, evidence.heavy), remedy=remedy)
     changes = {"estimator": "resampled"} | ({"norms": "rms"} if study.pathwise else {})
@@ -90,7 +90,7 @@ def tails(evidence: Evidence) -> Finding | None:
 def weights(evidence: Evidence) -> Finding | None:
     if not (evidence.series.study.resampled and evidence.heavy.any()):
         return None
-    remedy = Remedy("Use many more samples", {"samples": str(_MANY_MORE * evidence.paths)})
+    remedy = Remedy("Use many more samples", {"samples": str(_MANY_MORE * evidence.paths[0])})
     return Finding(at_steps(evidence.basis, evidence.heavy), remedy=remedy)
 
 
@@ -117,7 +117,9 @@ def zero(evidence: Evidence) -> Finding | None:
         return None
     # Where theory finds no error, one step in a hundred still lies three standard errors out.
     faint = np.abs(basis.means) <= _CLEAR_MARGIN * basis.reach / 2
-    if not (faint.all() if expected else evidence.noisy.all() and evidence.paths >= _AMPLE_PATHS):
+    if not (
+        faint.all() if expected else evidence.noisy.all() and evidence.paths[-1] >= _AMPLE_PATHS
+    ):
         return None
     return Finding(_bound(evidence) + ", and theory finds none" * expected)
 
@@ -149,4 +151,4 @@ def _samples_to_resolve(evidence: Evidence) -> float:
         spread = np.sqrt(np.sum((x * relative) ** 2)) / np.sum(x**2)
         half_width, wanted = 2 * spread, evidence.series.study.tolerance / 2
         factor = np.nanmax([2, (half_width / wanted) ** 2, (_CLEAR_MARGIN * relative.max()) ** 2])
-    return float(evidence.paths * factor)
+    return float(evidence.paths[0] * factor)

@@ -63,9 +63,10 @@ def _visible_bend(evidence: Evidence) -> Finding | None:
     verdict, change = evidence.verdict_for(order), basis.curvature(evidence.fitted)
     certain = abs(change.value) > _CLEAR_OF_ZERO * change.half_width
     # A correction that dies away with the step has about as much again left to give. Against a
-    # match only the bend beyond doubt counts; against a surprise, all of it.
+    # match only the bend beyond doubt counts; against a surprise all of it, unless pilots have
+    # found the ladder straight without knowing what was expected.
     shift = change.value
-    if verdict == "matches":
+    if verdict == "matches" or evidence.series.study.pilots == "passed":
         shift = math.copysign(max(0, abs(shift) - change.half_width), shift) if certain else 0
     overturns = verdict not in ("inconclusive", evidence.verdict_for(order.shifted(2 * shift)))
     kinked = any(
@@ -92,8 +93,8 @@ def wide(evidence: Evidence) -> Finding | None:
     margin = evidence.series.study.tolerance
     if not order.low <= expected <= order.high:
         margin = max(abs(abs(order.value - expected) - margin), margin * _NARROWEST_AIM)
-    factor = max(2, (2 * order.half_width / margin) ** 2)
-    return Finding(samples=evidence.paths * factor, alone=True)  # a doubtful width is no guide
+    needed = float(evidence.paths[0]) * max(2, (2 * order.half_width / margin) ** 2)
+    return Finding(samples=needed, alone=True)  # a doubtful width is no guide
 
 
 @check(

@@ -1,0 +1,40 @@
+"""Ending a run when its time is up."""
+
+import time
+
+from tcsde_cli.errors import RunError
+from tcsde_cli.execution.monitor import Monitor
+
+_LEAST_TIME = 0.5  # seconds that any run gets, so that even a spent budget gives a small result
+
+
+class OutOfTime(RunError):
+    """A run has passed its deadline. Its finished blocks are stored."""
+
+
+class Deadline(Monitor):
+    """A listener that passes on what it hears, and ends the run at a time of `time.monotonic`."""
+
+    def __init__(self, monitor: Monitor, end: float, notes: bool = True) -> None:
+        self.monitor, self.end, self.notes = monitor, end, notes
+        self.work = self.done = 0.0
+
+    def note(self, text: str) -> None:
+        if self.notes:
+            self.monitor.note(text)
+
+    def warn(self, text: str) -> None:
+        self.monitor.warn(text)
+
+    def start(self, work: float) -> None:
+        self.work, self.end = work, max(self.end, time.monotonic() + _LEAST_TIME)
+        self.monitor.start(work)
+
+    def advance(self, work: float) -> None:
+        self.done += work
+        self.monitor.advance(work)
+        if time.monotonic() > self.end:
+            raise OutOfTime("the budget has ended")
+
+    def close(self) -> None:
+        self.monitor.close()

@@ -1,0 +1,243 @@
+"""The planner: pilots that grow until they vouch for a design, or their time is gone."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Protocol
+
+from tcsde_cli.analysis.evidence import Evidence
+from tcsde_cli.notation import show
+from tcsde_cli.planning.choice import AIMS, USUAL_AIM, Chooser, fewest_paths
+from tcsde_cli.planning.designs import Design, Frame, rounded
+from tcsde_cli.planning.knowledge import Knowledge
+from tcsde_cli.planning.outlook import WINDOW
+from tcsde_cli.spec.study import POPULATION, Study
+
+_FIRST_COST, _FIRST_LENGTH = 0.06, 6  # of the first pilot
+_FEWEST_PATHS, _MOST_FIRST_PATHS, _FEWEST_POPULATIONS = 200, 100_000, 4
+_GROWTH, _LEAST_GROWTH, _MOST_PILOTS = 6, 1.5, 14
+_PILOT_SHARE, _CONVINCING_SHARE = 1 / 6, 1 / 10  # of the final run's cost, in the last pilot
+_LOOK_BACK, _REACH = 2, 2  # levels: a pilot begins before the final ladder, and may end short of it
+# Levels that a resampled pilot may go beyond the last: only a run shows how long its paths are.
+_RESAMPLED_STRIDE = 3
+_PILOT_PRECISION, _PILOT_JUMPS = 0.2, 60  # at a pilot's finest level
+_FINAL_SHARE = 0.8  # of the time that is left: the rest is for a forecast that is off
+_COVERING = 0.8  # the chance of holding the limit under which an interval gets a warning
+_LARGEST_BIAS = 1 / 3  # of the tolerance, on a ladder that counts as straight
+
+
+class Lab(Protocol):
+    """Where the planner runs its pilots and reads the clock."""
+
+    def say(self, text: str) -> None: ...
+
+    def pilot(self, study: Study) -> Sequence[Evidence] | None:
+        """Run a study on randomness of its own; None if its time ran out."""
+
+    def wall(self, study: Study) -> float:
+        """Forecast the seconds that a study would take here."""
+
+    @property
+    def left(self) -> float:
+        """The seconds that are left for computing."""
+
+    @property
+    def left_for_pilots(self) -> float:
+        """The part of those that pilots may take."""
+
+
+@dataclass(frozen=True)
+class Settlement:
+    """The design of the final run, fixed before any of its paths is drawn."""
+
+    design: Design
+    pilots: str = ""  # the spec's key
+    next: Design | None = None  # what would settle the study, if the budget does not
+    sized: bool = True  # whether pilots have sized that, and it is not only a lower bound
+    warning: str = ""
+
+
+class Planner:
+    def __init__(self, frame: Frame, lab: Lab) -> None:
+        self.frame, self.lab, self.known = frame, lab, Knowledge(frame, lab.say)
+        self._done: list[Design] = []
+
+    def settle(self) -> Settlement:
+        """Run the pilots, and fix the final design."""
+        pilot: Design | None = self._opening(_FIRST_COST)
+        chooser = None
+        while pilot and self.known.live and len(self._done) < _MOST_PILOTS:
+            if not self._fits(pilot, self.lab.left_for_pilots) or not self._run(pilot):
+                break
+            if self.known.live:
+                chooser = self.known.chooser()
+                pilot = self._next_pilot(chooser) if chooser else self._opening_again()
+        if not self.known.live:
+            return Settlement(
+                self._as_given(self._done[-1] if self._done else self._opening(_FIRST_COST))
+            )
+        return self._final(chooser) if chooser else self._blind()
+
+    def _fits(self, design: Design, seconds: float) -> bool:
+        return self.lab.wall(self.frame.study_for(design)) <= seconds
+
+    def _as_given(self, design: Design) -> Design:
+        """Give a design with the user's samples, if there are any."""
+        study = self.frame.study
+        return (
+            design
+            if "samples" in study.open
+            else Design.of(design.levels, study.samples, design.resampled)
+        )
+
+    def _affordable(self, levels: range, cost: float, most: float = float("inf")) -> Design:
+        """Give a pilot the paths that a cost pays for, or the fewest that it can have."""
+        resampled = self.known.resampled
+        fewest = _FEWEST_POPULATIONS * POPULATION if resampled else _FEWEST_PATHS
+        paths = max(fewest, min(cost / self.frame.price(levels, resampled), most))
+        return Design.of(levels, rounded(paths, resampled, up=False), resampled)
+
+    def _opening(self, cost: float) -> Design:
+        """Give a pilot that rests on no other: at the bound, or as near as the time allows."""
+        frame, bounds = self.frame, self.known.bounds
+        for start in range(bounds.start, -1, -1):
+            first = max(min(bounds.sound, start), start - _LOOK_BACK)
+            length = max(
+                frame.lengths[0], min(_FIRST_LENGTH, frame.lengths[-1], bounds.stop - first)
+            )
+            design = self._affordable(range(first, first + length), cost, _MOST_FIRST_PATHS)
+            if frame.cost(design) > 2 * cost:
+                design = self._affordable(frame.ladder_from(first), cost)
+            if self._fits(design, self.lab.left_for_pilots / 2):
+                break
+        return design
+
+    def _opening_again(self) -> Design | None:
+        design = self._opening(2 * self.frame.cost(self._done[-1]))
+        return design if design.levels[0] >= self.known.bounds.sound else None
+
+    def _run(self, pilot: Design) -> bool:
+        evidence = self.lab.pilot(self.frame.study_for(pilot))
+        name = f"Pilot {len(self._done) + 1}, on {self.frame.describe(pilot)}"
+        if evidence is None:
+            self.lab.say(f"{name}: out of time")
+            return False
+        self._done.append(pilot)
+        self.lab.say(f"{name}: {_orders([evidence[k] for k in self.known.live])}")
+        self.known.learn(pilot, evidence)
+        return True
+
+    def _wanted(self, chooser: Chooser) -> tuple[Design | None, bool]:
+        """Give the design of the highest aim that fits the time, or else that of the lowest."""
+        wanted = None
+        for aim in AIMS:
+            if design := chooser.cheapest(aim):
+                if self._fits(design, _FINAL_SHARE * self.lab.left):
+                    return design, True
+                wanted = design
+        return wanted, False
+
+    def _next_pilot(self, chooser: Chooser) -> Design | None:
+        """Give a pilot that is larger, and nearer to the design in view; None if none is needed."""
+        frame, last = self.frame, self._done[-1]
+        wanted, fits = self._wanted(chooser)
+        if wanted is None:  # no design can tell, as far as these pilots show
+            wanted = chooser.best_for(self._cost_of(_FINAL_SHARE * self.lab.left)) or last
+        spent, final = frame.cost(last), frame.cost(wanted)
+        near = last.levels[-1] + _REACH >= wanted.levels[-1]
+        measured = chooser.measured
+        if fits and near and measured and spent >= _CONVINCING_SHARE * final:
+            return None
+        seconds = self.lab.left_for_pilots
+        cost = min(_GROWTH * spent, max(_PILOT_SHARE * final, 2 * spent), self._cost_of(seconds))
+        if cost < _LEAST_GROWTH * spent or spent > final:
+            return None
+        pilot = self._towards(wanted.levels, cost, chooser)
+        if fits and near and measured:  # it is not worth the design that it would confirm
+            waste = self.lab.wall(frame.study_for(pilot))
+            if not self._fits(wanted, _FINAL_SHARE * (self.lab.left - waste)):
+                return None
+        if pilot.levels[-1] > last.levels[-1]:
+            steps, finest = frame.keys(pilot)["steps"], show(frame.steps[last.levels[-1]])
+            self.lab.say(f"The order may still bend at {finest}; moving to {steps}")
+        return pilot
+
+    def _towards(self, goal: range, cost: float, chooser: Chooser) -> Design:
+        """Give the pilot that reaches furthest towards a ladder, and still sees its errors."""
+        frame, sound = self.frame, self.known.bounds.sound
+        if "steps" not in frame.study.open:
+            return self._affordable(goal, cost)
+        reach, jumps = goal.stop, _PILOT_JUMPS
+        if self.known.resampled:
+            reach, jumps = min(reach, self._done[-1].levels.stop + _RESAMPLED_STRIDE), 0
+        for stop in range(reach, frame.ladder_from(sound).stop - 1, -1):
+            first = max(sound, stop - min(WINDOW, frame.longest))
+            pilot = self._affordable(range(first, stop), cost)
+            needed = (
+                one.paths_to_see(pilot.levels, _PILOT_PRECISION, jumps) for one in chooser.outlooks
+            )
+            if frame.cost(pilot) <= cost and pilot.counts[-1] >= max(needed):
+                break
+        return pilot
+
+    def _cost_of(self, seconds: float) -> float:
+        """Give about the cost that can be spent in a time, on designs like the last pilot."""
+        last = self._done[-1]
+        cost = self.frame.cost(last)
+        for _ in range(4):  # a run also takes a time to start, and a small one leaves cores idle
+            design = self._affordable(last.levels, cost)
+            cost = (
+                self.frame.cost(design)
+                * max(0, seconds)
+                / self.lab.wall(self.frame.study_for(design))
+            )
+        return cost
+
+    def _final(self, chooser: Chooser) -> Settlement:
+        wanted, fits = self._wanted(chooser)
+        if wanted and fits and chooser.measured:
+            self._fix(wanted, f"For an interval of about ±{chooser.half_width(wanted):.2g},")
+            return self._vouched(wanted, chooser)
+        design = chooser.best_for(self._cost_of(_FINAL_SHARE * self.lab.left))
+        design = design or self._as_given(self._opening(_FIRST_COST))
+        if wanted:
+            self._fix(design, "No design that can tell fits the budget;")
+            following = chooser.cheapest(USUAL_AIM) or wanted
+            return Settlement(design, "unfinished", following, chooser.measured)
+        self._fix(design, "No design that is left open is both narrow and straight;")
+        return self._vouched(design, chooser)
+
+    def _vouched(self, design: Design, chooser: Chooser) -> Settlement:
+        """Say what the pilots make of a ladder's distance from the limit."""
+        study, bias = self.frame.study, chooser.bias(design.levels)
+        doubt = (
+            f"By the pilots, the slope on these steps may lie about {bias:.2g} from the order in "
+            "the limit. Its interval does not allow for that."
+        )
+        if chooser.coverage(design) >= _COVERING or bias <= _LARGEST_BIAS * study.tolerance:
+            pilots = "passed"
+        else:  # a verdict on the user's own steps is about those
+            pilots = "bent" if "steps" in study.open else ""
+        return Settlement(design, pilots, warning=doubt * (chooser.coverage(design) < _COVERING))
+
+    def _blind(self) -> Settlement:
+        """Settle for what the time allows, where it allows no pilot within the bounds."""
+        design, resampled = self._as_given(self._opening(_FIRST_COST)), self.known.resampled
+        self._fix(design, "No pilot on the steps that are needed fits the budget;")
+        levels = self.frame.ladder_from(self.known.bounds.start)
+        least = Design.of(levels, fewest_paths(USUAL_AIM, resampled), resampled)
+        return Settlement(design, "unfinished", self._as_given(least), sized=False)
+
+    def _fix(self, design: Design, why: str) -> None:
+        self.lab.say(f"{why} the final run takes {self.frame.describe(design)}")
+
+
+def _orders(evidence: Sequence[Evidence]) -> str:
+    """Say what a pilot shows of the order, over the series."""
+    orders = [one.order for one in evidence]
+    if not all(order.half_width < 1 for order in orders):
+        return "no order yet"
+    low, high = min(one.value for one in orders), max(one.value for one in orders)
+    found = (
+        f"the order is {low:.2f}" if len(orders) == 1 else f"the orders are {low:.2f} to {high:.2f}"
+    )
+    return f"{found} ± {max(order.half_width for order in orders):.2f}"
