@@ -3,10 +3,10 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 PYTEST := pytest --numprocesses auto --maxprocesses 4 --dist worksteal
 
-.PHONY: demo test lint results bench atlas fuzz stress versions oldest newest
+.PHONY: demo test lint results bench atlas settle fuzz stress versions oldest newest
 
 demo: $(VENV)/has-core
-	$(BIN)/tcsde strong --config configs/strong/demo.yaml --check --out results/demo
+	$(BIN)/tcsde strong --config configs/strong/short.yaml --check --out results/demo
 
 test: $(VENV)/has-dev
 	$(BIN)/$(PYTEST)
@@ -34,7 +34,7 @@ lint: $(VENV)/has-dev
 	$(BIN)/lint-imports --no-cache --no-logo
 
 results: $(VENV)/has-dev
-	for name in strong/demo strong/paper weak/paper strong/resolved weak/resolved strong/resampled; do \
+	for name in strong/short strong/demo strong/paper weak/paper strong/resolved weak/resolved strong/resampled; do \
 		$(BIN)/tcsde $${name%/*} --config configs/$$name.yaml || exit; \
 	done
 	$(BIN)/tcsde strong --config configs/strong/cost.yaml --cost --engine numba
@@ -46,6 +46,9 @@ results: $(VENV)/has-dev
 
 atlas: $(VENV)/has-dev
 	$(BIN)/python -m benchmarks.atlas
+
+settle: $(VENV)/has-dev
+	$(BIN)/python -m benchmarks.settle
 
 bench: $(VENV)/has-bench
 	$(BIN)/python -m benchmarks.ladder

@@ -1,4 +1,4 @@
-# A first study. Run it with: tcsde strong --config FILE
+# The equation of strong/short, with two schemes and a design that is given in full.
 title: Strong order of the θ method
 model:                          # dX = drift dE + diffusion dW(E) + ∫ jump Ñ(dz, dE)
   drift: sin(E) - x             # E is the operational time

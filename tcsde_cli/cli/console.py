@@ -44,7 +44,8 @@ class Console(Monitor):
             self.fail(failure)
 
     def start(self, work: float) -> None:
-        self._total, self._began, self._next = work, time.monotonic(), _FIRST_LINE
+        self._total, self._done = work, 0.0
+        self._began, self._next = time.monotonic(), _FIRST_LINE
         if sys.stderr.isatty() and not self.quiet:
             tqdm.monitor_interval = 0  # its thread would be there when the workers fork
             layout = "{percentage:3.0f}%|{bar}| {elapsed} gone, {remaining} left"

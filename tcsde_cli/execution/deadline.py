@@ -6,6 +6,7 @@ from tcsde_cli.errors import RunError
 from tcsde_cli.execution.monitor import Monitor
 
 _LEAST_TIME = 0.5  # seconds that any run gets, so that even a spent budget gives a small result
+_ROUNDING = 1e-6  # of the work: a run that has done the rest is not ended
 
 
 class OutOfTime(RunError):
@@ -33,7 +34,7 @@ class Deadline(Monitor):
     def advance(self, work: float) -> None:
         self.done += work
         self.monitor.advance(work)
-        if time.monotonic() > self.end:
+        if time.monotonic() > self.end and self.done < self.work * (1 - _ROUNDING):
             raise OutOfTime("the budget has ended")
 
     def close(self) -> None:

@@ -57,10 +57,6 @@ class Outcome:
     workers: int = 0
     seconds: float = 0.0
 
-    @staticmethod
-    def of_nothing(plan: Plan) -> "Outcome":
-        return Outcome(Totals(plan, []))
-
     def add(self, block: Block, computed: Computed) -> None:
         self.totals.add(block, computed.sums)
         self.engines[computed.engine] += 1

@@ -14,8 +14,8 @@ _MARGIN = 1.15  # on the paths, as a pilot's variance is itself an estimate
 _PRECISION, _RARE_JUMPS = 0.15, {False: 120, True: 30}
 _POPULATIONS = 24  # a few more than the cause `samples` asks for
 _NARROWEST = 0.1  # of the tolerance: a bias is not pursued under an interval of this size
-_TIER_RATIOS = (2, 4)  # of the coarse steps' paths to the fine ones'
-_TIERS_SAVE, _TIERS_SAVE_SECONDS = 0.15, 0.3  # at the least, or they are not worth a longer spec
+_TIER_RATIOS = (2, 4, 8)  # of the coarse steps' paths to the fine ones'
+_TIERS_SAVE, _TIERS_SAVE_SECONDS = 0.1, 0.3  # at the least, or they are not worth a longer spec
 _DEEPEST_START = 20  # levels beyond the bound that are tried
 
 
@@ -33,7 +33,7 @@ class Aim:
 # The first that fits is taken. The very first is had only where it costs next to nothing.
 AIMS = (
     *(Aim(0.3, 0.943, 1000, cost=2.0), Aim(0.3, 0.92, 1000), Aim(0.4, 0.92, 500)),
-    *(Aim(0.5, 0.9, 300), Aim(0.55, 0.82, 300), Aim(0.5, 0.85, 300, nominal=True)),
+    *(Aim(0.5, 0.9, 300), Aim(0.55, 0.82, 300), Aim(0.55, 0.8, 300, nominal=True)),
 )
 USUAL_AIM = AIMS[1]
 

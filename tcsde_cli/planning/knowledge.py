@@ -116,9 +116,8 @@ class Knowledge:
         own = [one[-1] for k in self.live if (one := self._readings[k]) and one[-1].design == pilot]
         tail, study = max((reading.tail for reading in own), default=0), self.frame.study
         self._least_paths = 2 * _PATHS_FOR_A_TAIL if tail > _DOUBTFUL_TAIL else 0
-        whole = "samples" in study.open or (
-            study.samples % POPULATION == 0 and study.samples > POPULATION
-        )
+        populations, rest = divmod(study.samples, POPULATION)
+        whole = "samples" in study.open or (populations >= design.FEWEST_POPULATIONS and not rest)
         free = "estimator" in study.open and whole and not (study.pathwise or study.draws_its_clock)
         if free and tail > _HEAVY_TAIL and pilot.counts[-1] >= _PATHS_FOR_A_TAIL:
             self.resampled = True

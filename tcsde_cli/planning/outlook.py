@@ -15,9 +15,11 @@ from tcsde_cli.analysis.tails import tail_index
 from tcsde_cli.arrays import Flags, Floats, Ints
 from tcsde_cli.planning.designs import Design, Frame
 from tcsde_cli.planning.trend import Seen, Theory, Trend
+from tcsde_cli.spec.design import SHORTEST_LADDER
 
 _CLEAR = 0.3  # the relative standard error up to which a mean has a logarithm worth fitting
 WINDOW, _NOISE_WINDOW = 9, 5  # the finest levels seen, from which the rest is extrapolated
+_FAR_ORDER = 0.3  # from the predicted: the correction is then no longer a small one
 _STEEPEST_NOISE = 1.5  # the power of 1/Δ with which the relative noise of a path may grow
 _ABOVE_ROUNDING = 100  # times what it can make: an error that is not bent by it
 _JUMPS_FOR_A_TAIL = 2000  # with fewer rare jumps, the largest errors are their bulk
@@ -66,6 +68,7 @@ class Outlook:
         last, self.steps = readings[-1], frame.sizes
         series = last.evidence.series
         logarithm = _logarithm(frame, series)
+        coarsest = max(coarsest, _past_the_bend(last))
         self.measured = any(one.clear[one.levels >= coarsest].any() for one in readings)
         seen = _seen(readings, coarsest) if self.measured else [_supposed(last)]
         seen = [replace(one, logs=one.logs - logarithm[one.levels]) for one in seen]
@@ -116,6 +119,16 @@ class Outlook:
 
     def bias(self, levels: range) -> float:
         return self.trend.bias(levels, slope_weights(self.steps[levels]))
+
+
+def _past_the_bend(last: Reading) -> int:
+    """Give the level from which the local orders are near enough to the predicted to be fitted."""
+    order, basis = last.evidence.series.prediction.order, last.evidence.basis
+    far = [
+        abs(local.value - order) - local.half_width > _FAR_ORDER for local in basis.local_orders()
+    ]
+    kept = last.levels[last.clear][-SHORTEST_LADDER:]
+    return int(min(last.levels[far].max(initial=0), kept[0])) if len(kept) else 0
 
 
 def _theory(series: Series) -> Theory:

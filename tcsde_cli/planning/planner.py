@@ -1,5 +1,6 @@
 """The planner: pilots that grow until they vouch for a design, or their time is gone."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Protocol
@@ -19,6 +20,7 @@ _PILOT_SHARE, _CONVINCING_SHARE = 1 / 6, 1 / 10  # of the final run's cost, in t
 _LOOK_BACK, _REACH = 2, 2  # levels: a pilot begins before the final ladder, and may end short of it
 # Levels that a resampled pilot may go beyond the last: only a run shows how long its paths are.
 _RESAMPLED_STRIDE = 3
+_PASSING_POPULATIONS = 8  # of one that is still far from the design in view
 _PILOT_PRECISION, _PILOT_JUMPS = 0.2, 60  # at a pilot's finest level
 _FINAL_SHARE = 0.8  # of the time that is left: the rest is for a forecast that is off
 _COVERING = 0.8  # the chance of holding the limit under which an interval gets a warning
@@ -89,7 +91,7 @@ class Planner:
             else Design.of(design.levels, study.samples, design.resampled)
         )
 
-    def _affordable(self, levels: range, cost: float, most: float = float("inf")) -> Design:
+    def _affordable(self, levels: range, cost: float, most: float = math.inf) -> Design:
         """Give a pilot the paths that a cost pays for, or the fewest that it can have."""
         resampled = self.known.resampled
         fewest = _FEWEST_POPULATIONS * POPULATION if resampled else _FEWEST_PATHS
@@ -171,7 +173,9 @@ class Planner:
             reach, jumps = min(reach, self._done[-1].levels.stop + _RESAMPLED_STRIDE), 0
         for stop in range(reach, frame.ladder_from(sound).stop - 1, -1):
             first = max(sound, stop - min(WINDOW, frame.longest))
-            pilot = self._affordable(range(first, stop), cost)
+            on_the_way = self.known.resampled and stop + _REACH < goal.stop
+            most = _PASSING_POPULATIONS * POPULATION if on_the_way else math.inf
+            pilot = self._affordable(range(first, stop), cost, most)
             needed = (
                 one.paths_to_see(pilot.levels, _PILOT_PRECISION, jumps) for one in chooser.outlooks
             )
@@ -199,12 +203,21 @@ class Planner:
             return self._vouched(wanted, chooser)
         design = chooser.best_for(self._cost_of(_FINAL_SHARE * self.lab.left))
         design = design or self._as_given(self._opening(_FIRST_COST))
+        if not (
+            wanted or self._straight(design, chooser)
+        ):  # more time may still buy a straight one
+            ideal = chooser.best_for(math.inf)
+            wanted = ideal if ideal and self._straight(ideal, chooser) else None
         if wanted:
             self._fix(design, "No design that can tell fits the budget;")
             following = chooser.cheapest(USUAL_AIM) or wanted
             return Settlement(design, "unfinished", following, chooser.measured)
         self._fix(design, "No design that is left open is both narrow and straight;")
         return self._vouched(design, chooser)
+
+    def _straight(self, design: Design, chooser: Chooser) -> bool:
+        near = chooser.bias(design.levels) <= _LARGEST_BIAS * self.frame.study.tolerance
+        return near or chooser.coverage(design) >= _COVERING
 
     def _vouched(self, design: Design, chooser: Chooser) -> Settlement:
         """Say what the pilots make of a ladder's distance from the limit."""
@@ -213,7 +226,7 @@ class Planner:
             f"By the pilots, the slope on these steps may lie about {bias:.2g} from the order in "
             "the limit. Its interval does not allow for that."
         )
-        if chooser.coverage(design) >= _COVERING or bias <= _LARGEST_BIAS * study.tolerance:
+        if self._straight(design, chooser):
             pilots = "passed"
         else:  # a verdict on the user's own steps is about those
             pilots = "bent" if "steps" in study.open else ""

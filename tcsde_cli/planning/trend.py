@@ -18,7 +18,7 @@ from tcsde_cli.arrays import Floats, Ints
 
 # Each entry has a standard deviation at the coarsest step that was seen, and a prior weight.
 _FAST = [(size, 1.0) for size in (0.03, 0.15, 0.7, 3.0)]  # of the terms in Δ, Δ² and Δ³
-_ROUGH = [(3e-4, 0.96), (0.02, 0.03), (0.1, 0.01)]  # of a term that is new at every step
+_ROUGH = [(2e-5, 0.96), (0.02, 0.03), (0.1, 0.01)]  # of a term that is new at every step
 _SLOW_SIZES = (0.05, 0.2, 0.8)
 # The weights of no slower term, of one in Δ^(1/2) and of one in Δ^(1/4).
 _SLOW = {"proved": (0.7, 0.27, 0.03), "unproved": (0.5, 0.35, 0.15)}

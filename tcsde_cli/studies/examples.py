@@ -4,7 +4,7 @@ from pathlib import Path
 
 from tcsde_cli.errors import SpecError, unknown
 
-DEFAULT = "strong/demo"
+DEFAULT = "strong/short"
 
 
 def examples() -> dict[str, Path]:

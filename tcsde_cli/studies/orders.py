@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager, nullcontext, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -118,11 +118,8 @@ def _settle(
     if destination and destination.plots:
         reserve += (_PLOT_SECONDS + _PANEL_SECONDS * rows) * (1 + request.cost / 2)
     budget = Budget(request.budget or DEFAULT_BUDGET, request.began, reserve)
-    with (
-        TemporaryDirectory(prefix="tcsde-")
-        if destination is None
-        else nullcontext(destination.folder) as out
-    ):
+    with ExitStack() as stack:
+        out = destination.folder if destination else stack.enter_context(TemporaryDirectory())
         return settle(request.spec, study, request.options, budget, Path(out), monitor)
 
 

@@ -66,6 +66,12 @@ def test_dask_gives_the_same_bytes_though_a_worker_is_killed():
             finish(run)
         assert tables(Path("a")) == tables(Path("b"))
 
+        short = ("--set", "steps=auto", "--samples", "auto", "--set", "tolerance=0.3")
+        short += ("--set", "model=linear", "--set", "alpha=0.9", "--set", "theta=0")
+        for run in [strong("e", "--scheduler", address, *short), strong("f", *short)]:
+            finish(run)
+        assert tables(Path("e")) == tables(Path("f"))
+
         on_t = ("--set", "grid=physical", "--samples", 2000)
         for run in [strong("c", "--scheduler", address, *on_t), strong("d", *on_t)]:
             finish(run)

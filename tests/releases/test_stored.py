@@ -87,7 +87,8 @@ def test_a_folder_of_each_format_plots_merges_and_resumes(stored):
     assert tcsde("plot", "old").exit_code == 0
     assert tcsde("merge", "old", "--out", "merged", "--no-plots").exit_code == 0
     resumed = tcsde_cli.strong("old/spec.yaml", out="old")
-    assert record("old")["blocks"] == {"computed": 0, "reused": 2}
+    blocks = len(list(stored.glob("store/*/*.gz")))
+    assert record("old")["blocks"] == {"computed": 0, "reused": blocks}
     for results in (tcsde_cli.load("merged"), resumed, tcsde_cli.strong("old/spec.yaml")):
         assert [row.error for row in results.errors] == pytest.approx(errors, rel=1e-9)
 

@@ -11,7 +11,7 @@ from tcsde_cli.schemes.orders import held_never_converges
 from tcsde_cli.theory.failure import Remedy
 
 # Below these counts the intervals cover the exact errors too seldom.
-_FEWEST_SAMPLES, _FEWEST_POPULATIONS, FEWEST_RARE_JUMPS = 100, 20, 25
+_FEWEST_SAMPLES, FEWEST_POPULATIONS, FEWEST_RARE_JUMPS = 100, 20, 25
 # Rare jumps add O(Δ) to a mean. Beside a rest that falls with a power under this, they fade away.
 _SLOWEST_RIVAL_OF_JUMPS = 0.7
 # A step and its half disagree about a jump for a part of a step that is Δ/4 long on average.
@@ -100,7 +100,7 @@ def bent(evidence: Evidence) -> Finding | None:
 @check("samples", "Too few samples for an interval to be trusted", "Use more samples")
 def samples(evidence: Evidence) -> Finding | None:
     count, study = evidence.basis.counts[-1], evidence.series.study
-    fewest = _FEWEST_POPULATIONS if study.resampled else _FEWEST_SAMPLES
+    fewest = FEWEST_POPULATIONS if study.resampled else _FEWEST_SAMPLES
     if count < fewest and (evidence.basis.random.any() or count < 2):
         return Finding(samples=fewest * study.paths_a_sample)
     return None

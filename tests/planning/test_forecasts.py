@@ -1,0 +1,98 @@
+"""What the planner expects of a design, against what the design then gives."""
+
+import numpy as np
+import pytest
+
+from tcsde_cli.analysis.estimates import slope_weights
+from tcsde_cli.estimators.plan import plan_study
+from tcsde_cli.execution.monitor import Monitor
+from tcsde_cli.execution.run import Options, run_plan
+from tcsde_cli.planning.choice import USUAL_AIM
+from tcsde_cli.planning.designs import Design, Frame
+from tcsde_cli.planning.knowledge import Knowledge
+from tcsde_cli.planning.trend import Seen, Theory, Trend
+from tcsde_cli.studies.failures import explain_failures
+from tcsde_cli.studies.summary import gather
+from tests.support import scalar, study
+
+STEPS = 2.0 ** -np.arange(2, 20)
+
+
+def trend(logs, status, order=1.0, noise=1e-3):
+    seen = Seen(np.arange(7), logs[:7], noise**2 * np.eye(7))
+    return Trend(STEPS, [seen], Theory(order, status, 1.0))
+
+
+@pytest.mark.parametrize(
+    "logs", [np.log(STEPS + 2 * STEPS**2), np.log(STEPS - STEPS**1.5)], ids=["fast", "slow"]
+)
+@pytest.mark.parametrize("levels", [range(2, 6), range(5, 9), range(7, 11)])
+def test_the_bias_of_a_ladder_is_foreseen_beyond_the_pilot(logs, levels):
+    true = abs(np.polyfit(np.log(STEPS[levels]), logs[levels], 1)[0] - 1)
+    found = trend(logs, "proved").bias(levels, slope_weights(STEPS[levels]))
+    assert true / 2 < found < 2 * true + 0.002
+
+
+def test_a_bent_ladder_is_not_expected_to_hold_the_limit():
+    found = trend(np.log(STEPS + 2 * STEPS**2), "unknown")
+    coarse, fine = (
+        found.coverage(k, slope_weights(STEPS[k]), 0.03) for k in (range(4), range(8, 12))
+    )
+    assert coarse < 0.01
+    assert fine > 0.9
+
+
+def test_a_straight_line_overrules_an_order_that_is_only_a_guide():
+    levels = range(3, 7)
+    found = trend(0.6 * np.log(STEPS), "guide")
+    assert found.coverage(levels, slope_weights(STEPS[levels]), 0.03) > 0.9
+    assert found.logs[-1] == pytest.approx(0.6 * np.log(STEPS[-1]), abs=0.1)
+
+
+def measured(frame, design):
+    plan = plan_study(frame.study_for(design))
+    totals = run_plan(plan, Options("numpy", 1), None, Monitor()).totals
+    return list(gather(plan, totals, explain_failures(plan, totals)))
+
+
+def after_a_pilot(pilot, kind="strong", **changes):
+    said, frame = [], Frame(study(kind, **{"steps": "auto", "samples": "auto", **changes}))
+    known = Knowledge(frame, said.append)
+    known.learn(pilot, measured(frame, pilot))
+    return frame, known, said
+
+
+@pytest.mark.parametrize(
+    ("kind", "counts"), [("strong", (8000, 8000, 2000, 2000)), ("weak", (60_000,) * 4)]
+)
+def test_the_width_of_a_finer_ladder_is_foreseen(kind, counts):
+    model = scalar("1 - 2*x", "0.3*x", x0=2)
+    frame, known, _ = after_a_pilot(
+        Design.of(range(1, 6), 20_000, False), kind, model=model, alpha=1
+    )
+    design = Design(range(3, 7), counts, False)
+    (final,) = measured(frame, design)
+    assert known.chooser().half_width(design) == pytest.approx(final.order.half_width, rel=0.3)
+
+
+def test_coarse_steps_get_more_paths_where_that_is_cheaper():
+    pilot, model = Design.of(range(6), 5000, False), scalar(0, "0.5*x")
+    frame, known, _ = after_a_pilot(
+        pilot, model=model, alpha=1, steps="2^-4..2^-9", tolerance=0.002
+    )
+    chooser = known.chooser()
+    design = chooser.cheapest(USUAL_AIM)
+    assert design.counts[0] > design.counts[-1]
+    width = chooser.half_width(design)
+    paths = (chooser.half_width(Design.of(design.levels, 1, False)) / width) ** 2
+    assert frame.cost(design) < 0.9 * frame.cost(Design.of(design.levels, round(paths), False))
+
+
+@pytest.mark.parametrize(
+    ("changes", "resampled"),
+    [({}, True), ({"estimator": "plain"}, False), ({"norms": "max"}, False), ({"T": 0.01}, False)],
+)
+def test_heavy_tails_are_resampled_where_that_is_open(changes, resampled):
+    pilot = Design.of(range(4), 20_000, False)
+    _, known, said = after_a_pilot(pilot, model=scalar("x", "1.5*x"), alpha=0.45, **changes)
+    assert known.resampled == resampled == any("resampling" in line for line in said)

@@ -1,0 +1,239 @@
+"""A study that leaves its steps or its samples to the run."""
+
+import json
+from pathlib import Path
+
+import pytest
+import yaml
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import tcsde_cli
+from tcsde_cli.execution.pace import Pace
+from tcsde_cli.spec.budget import read_budget
+from tcsde_cli.spec.document import from_data
+from tcsde_cli.spec.writing import spec_text
+from tcsde_cli.spec.yaml_text import parse
+from tcsde_cli.store.blocks import Store
+from tcsde_cli.studies import settling
+from tests.support import SIGMAS, scalar, tables, tcsde
+
+# Quick to settle. Euler's scheme has the strong order 1/2 on it, and Milstein's 1.
+GEOMETRIC = {"model": scalar(0, "0.5*x"), "alpha": 0.8, "tolerance": 0.2}
+ADDITIVE = {"model": scalar("-x", 0.5), "alpha": 1, "tolerance": 0.2}
+EULER = "x + f(E, x)*dt + g(E, x)*dW"
+
+
+def settle(spec, kind="strong", **options):
+    results = getattr(tcsde_cli, kind)(spec, **{"engine": "numpy", "budget": "1h", **options})
+    return results, yaml.safe_load(results.settled)
+
+
+def command(spec, *options):
+    Path("s.yaml").write_text(yaml.safe_dump(spec))
+    return tcsde("strong", "--config", "s.yaml", "--engine", "numpy", "--workers", 1, *options)
+
+
+def record(folder):
+    return json.loads(Path(folder, "run.json").read_text("utf-8"))
+
+
+def assert_order(row, truth):
+    assert abs(row.order - truth) < SIGMAS * (row.order_high - row.order) / 1.96 < row.tolerance
+
+
+def assert_settled_gives_the_same(folder):
+    heading = Path(folder, "settled.yaml").read_text("utf-8").splitlines()[0]
+    words = heading.partition("tables: tcsde ")[2].replace("settled", f"{folder}/settled").split()
+    tcsde(*words, "--out", "again", "--no-plots", "--workers", 1)
+    assert tables(Path("again")) == tables(Path(folder))
+    assert Path("again/table.tex").read_bytes() == Path(folder, "table.tex").read_bytes()
+
+
+def test_a_short_spec_finds_its_order_and_leaves_a_spec_that_repeats_it():
+    result = command(GEOMETRIC, "--out", "o", "--check", "--budget", "1h", "--no-plots")
+    assert result.exit_code == 0
+    results = tcsde_cli.load("o")
+    assert_order(results.orders[0], 0.5)
+    assert len(results.decisions) > 2
+    assert result.stderr.startswith("\n".join(record("o")["decisions"]))
+    assert results.settled == Path("o/settled.yaml").read_text("utf-8")
+    assert not Path("o/next.yaml").exists()
+    assert_settled_gives_the_same("o")
+    pilots = [
+        job for path in Path("o/blocks/pilots/blocks").glob("*/") for job in Store(path).jobs()
+    ]
+    seeds = [job.spec["seed"] for job in pilots]
+    assert len({*seeds, record("o")["seed"]}) == len(seeds) + 1 > 1
+
+
+def test_a_weak_study_settles():
+    results, _ = settle({**ADDITIVE, "steps": "auto", "samples": "Auto"}, "weak")
+    assert results.orders[0].verdict == "matches"
+    assert_order(results.orders[0], 1)
+
+
+def test_no_claim_steers_the_design_and_a_false_one_is_found_out():
+    found = {}
+    for claim, changes in {
+        "lower": {"expect": 0.85},
+        "higher": {"expect": 0.15},
+        "matches": {},
+    }.items():
+        results, settled = settle({**GEOMETRIC, **changes})
+        assert results.orders[0].verdict == claim
+        found[claim] = results.decisions, settled["steps"], settled["samples"], results.errors[-1]
+    assert found["lower"] == found["higher"] == found["matches"]
+    overclaimed, _ = settle(
+        {**GEOMETRIC, "scheme": {"update": EULER, "strong_order": 1}, "endpoint": "exact"}
+    )
+    assert overclaimed.orders[0].verdict == "lower"
+
+
+@pytest.mark.parametrize(
+    "given",
+    [{"steps": "[0.02, 0.01, 0.005]"}, {"samples": 1234}, {"reference": "0.001"}],
+    ids=lambda given: next(iter(given)),
+)
+def test_what_is_set_stays(given):
+    given = {key: yaml.safe_load(str(value)) for key, value in given.items()}
+    results, settled = settle({**GEOMETRIC, **given})
+    assert given.items() <= settled.items()
+    assert results.orders[0].verdict == "matches"
+
+
+def test_a_stiff_equation_gets_steps_that_resolve_it_and_divide_its_time():
+    spec = {"model": scalar("-300*x", 1), "alpha": 1, "T": 0.1, "expect": 1, "tolerance": 0.3}
+    results, _ = settle(spec)
+    assert results.orders[0].verdict == "matches"
+    assert results.errors[0].step < 1 / 1200
+    assert "unstable" in results.decisions[1]
+
+
+@pytest.mark.parametrize(
+    ("kind", "changes", "cause"),
+    [
+        ("strong", {"scheme": {"update": "x + 1.01*f(E, x)*dt + g(E, x)*dW"}}, "limit"),
+        ("strong", {"model": scalar("x - x^3", "x")}, "growth"),
+        ("strong", {"model": scalar("0.1 - x", "sqrt(x)", 0.05)}, "failed"),
+        ("strong", {"model": scalar(0, "1 + (E > 0.37)")}, "rounding"),
+        ("weak", {"model": scalar(0, "0.3*x")}, "zero"),
+        ("weak", {"model": scalar("x", "x"), "functions": "exp(x)"}, "moment"),
+    ],
+)
+def test_what_nothing_can_settle_stops_early(kind, changes, cause):
+    results, settled = settle({**ADDITIVE, **changes}, kind)
+    assert results.orders[0].verdict == "inconclusive"
+    assert cause in results.orders[0].causes.split()
+    assert any(f"because of `{cause}`" in line for line in results.decisions)
+    assert sum(line.startswith("Pilot") for line in results.decisions) <= 1
+    assert settled["samples"] <= 10**5
+    assert not results.next
+
+
+def test_an_exact_scheme_stops_early_and_a_hopeless_row_does_not_stop_the_others():
+    exact, _ = settle({**ADDITIVE, "model": scalar(1, 1)})
+    assert exact.orders[0].verdict == "exact"
+    both, _ = settle({**ADDITIVE, "scheme": [{"update": "x + g(E, x)*dW"}, "milstein"]})
+    assert [row.verdict for row in both.orders] == ["inconclusive", "matches"]
+
+
+def test_a_budget_that_ends_first_leaves_the_next_study_which_a_larger_one_removes():
+    result = command({**GEOMETRIC, "tolerance": 1e-3}, "--out", "o", "--budget", 2, "--check")
+    assert result.exit_code == 3
+    (row,) = tcsde_cli.load("o").orders
+    assert row.causes == "budget"
+    assert "core-hours" in result.stderr
+    assert "core-hours" in Path("o/next.yaml").read_text("utf-8")
+    assert tcsde("check", "--config", "o/next.yaml").exit_code == 0
+    wanted = yaml.safe_load(Path("o/next.yaml").read_text("utf-8"))["samples"]
+    assert (min(wanted) if isinstance(wanted, list) else wanted) > 10**6
+    assert_settled_gives_the_same("o")
+    command(GEOMETRIC, "--out", "o", "--no-plots")
+    assert not Path("o/next.yaml").exists()
+
+
+@pytest.mark.parametrize("steps", ["2^-3..2^-6", "2^-25..2^-28"])
+def test_a_final_run_that_outlasts_its_forecast_is_cut_short(steps, monkeypatch):
+    monkeypatch.setattr(Pace, "wall", lambda *_: 0.01)
+    monkeypatch.setattr("tcsde_cli.planning.planner._MOST_PILOTS", 1)
+    spec = {**GEOMETRIC, "alpha": [0.5, 0.9], "steps": steps, "tolerance": 1e-3}
+    result = command(spec, "--out", "o", "--budget", 1.5, "--no-plots")
+    results = tcsde_cli.load("o")
+    assert {row.verdict for row in results.orders} == {"inconclusive"}
+    assert "The budget ended" in results.decisions[-1]
+    assert results.next
+    if steps == "2^-3..2^-6":
+        assert len({row.samples for row in results.errors}) == 1
+        assert_settled_gives_the_same("o")
+    else:
+        assert "not run" in result.stdout
+        assert not Path("o/settled.yaml").exists()
+
+
+def test_an_interrupted_run_computes_no_pilot_again(monkeypatch):
+    def interrupt(*_):
+        raise KeyboardInterrupt
+
+    with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
+        patch.setattr(settling, "run_plan", interrupt)
+        settle(GEOMETRIC, out="o")
+    saved, save = [], Store.save
+    monkeypatch.setattr(Store, "save", lambda *given: saved.append(given[0].folder) or save(*given))
+    resumed, _ = settle(GEOMETRIC, out="o")
+    assert {folder.name for folder in saved} == {record("o")["fingerprint"]}
+    Path("o/blocks/pilots/journal.json").write_text("[1, ")
+    assert settle(GEOMETRIC, out="o")[0] == resumed
+
+
+def test_a_shard_is_refused_and_a_needless_budget_or_a_stale_spec_is_remarked_on():
+    refused = command(GEOMETRIC, "--shard", "0/2", "--out", "o")
+    assert refused.exit_code == 2
+    assert "settled.yaml" in refused.stderr
+    assert not Path("o").exists()
+    command({**ADDITIVE, "model": scalar(1, 1)}, "--out", "o", "--no-plots")
+    same = tcsde("strong", "--config", "o/settled.yaml", "--out", "o", "--no-plots")
+    assert "earlier run" not in same.stderr
+    given = {**GEOMETRIC, "steps": "2^-2..2^-4", "samples": 100}
+    other = command(given, "--out", "o", "--budget", "5m", "--no-plots")
+    assert "A budget has no effect" in other.stderr
+    assert "settled.yaml is that of an earlier run" in other.stderr
+    assert not tcsde_cli.load("o").settled
+
+
+def test_check_and_paths_take_a_short_spec():
+    Path("s.yaml").write_text("model: {drift: -1000*x, diffusion: 1, x0: 1}\nalpha: 1\nsteps: auto")
+    checked = tcsde("check", "--config", "s.yaml")
+    assert "steps auto, from 2^-12 or finer" in checked.stdout
+    assert "Warning" not in checked.stdout
+    assert tcsde("paths", "--config", "s.yaml", "--no-plots").exit_code == 0
+
+
+@pytest.mark.parametrize(
+    ("text", "seconds"), [("90s", 90), ("5m", 300), ("2h", 7200), (45, 45), ("1.5 MIN", 90)]
+)
+def test_budgets_are_read(text, seconds):
+    assert read_budget(from_data(text, "")) == seconds
+
+
+@pytest.mark.parametrize("text", ["0", "-5s", "m", "5 weeks", "1h30m", "1,5m", "1e999"])
+def test_bad_budgets_are_refused(text):
+    result = command(GEOMETRIC, f"--budget={text}")
+    assert result.exit_code == 2
+    assert "--budget: found" in result.stderr
+
+
+TEXT = st.text("ab01 ,:#[]{}^*-'\"αθ~", min_size=1).map(str.strip) | st.sampled_from(
+    ["none", "null", "max(x, 0)"]
+)
+DATA = st.recursive(
+    TEXT | st.none(),
+    lambda inner: st.lists(inner, max_size=3) | st.dictionaries(st.sampled_from("pqr"), inner),
+)
+
+
+@settings(max_examples=60)
+@given(DATA)
+def test_a_written_spec_reads_back_the_same(value):
+    root = from_data({"title": "a: b", "model": value}, "")
+    assert parse(spec_text(root, ["a comment"]), "").data() == root.data()
