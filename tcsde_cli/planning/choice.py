@@ -82,8 +82,8 @@ class Chooser:
         best = min(found, key=self.frame.cost, default=None)
         return best if best and self.frame.cost(best) <= aim.cost else None
 
-    def best_for(self, cost: float) -> Design | None:
-        """Give the design that comes nearest to the limit at a cost, whether or not it can tell."""
+    def best_for(self, cost: float, aim: Aim | None = None) -> Design | None:
+        """Give the design that comes nearest to the limit at a cost; if any, within an aim."""
         found = []
         for length in self.frame.lengths:
             for levels in self._ladders(length):
@@ -97,6 +97,7 @@ class Chooser:
                         break
                     design = Design.of(levels, paths, self.resampled)
                 found.append(design)
+        found = [design for design in found if aim is None or self._meets(design, aim)]
         return min(found, key=self._distance, default=None)
 
     def _distance(self, design: Design) -> tuple[bool, float]:

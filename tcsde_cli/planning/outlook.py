@@ -90,15 +90,15 @@ class Outlook:
         which = (last.drawn if last.drawn.any() else last.evidence.fitted) & basis.random
         if not which.any():
             return np.zeros(len(logs))
-        levels = last.levels[which][-_NOISE_WINDOW:]
-        shares = basis.power * (
-            np.log(basis.in_units(basis.noise))[which][-len(levels) :] - logs[levels]
-        )
-        shares += math.log(math.sqrt(last.evidence.paths[-1]) / basis.power)
-        x = -np.log(self.steps)
-        growth = np.polyfit(x[levels], shares, 1)[0] if len(levels) > 1 else 1 / 2
-        growth = np.clip(growth, 0, _STEEPEST_NOISE)
-        return np.exp(shares.mean() + growth * (x - x[levels].mean()))
+        levels, x = last.levels[which], -np.log(self.steps)
+        seen = basis.power * (np.log(basis.in_units(basis.noise))[which] - logs[levels])
+        seen += math.log(math.sqrt(last.evidence.paths[-1]) / basis.power)
+        # The finest levels are the least sure, so they share one line with all that lies beyond.
+        near, own = x[levels][-_NOISE_WINDOW:], seen[-_NOISE_WINDOW:]
+        growth = np.polyfit(near, own, 1)[0] if len(near) > 1 else 1 / 2
+        found = own.mean() + np.clip(growth, 0, _STEEPEST_NOISE) * (x - near.mean())
+        found[levels[:-_NOISE_WINDOW]] = seen[:-_NOISE_WINDOW]
+        return np.exp(found)
 
     def half_width(self, design: Design) -> float:
         """Give that of the order's interval."""

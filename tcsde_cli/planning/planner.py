@@ -7,7 +7,7 @@ from typing import Protocol
 
 from tcsde_cli.analysis.evidence import Evidence
 from tcsde_cli.notation import show
-from tcsde_cli.planning.choice import AIMS, USUAL_AIM, Chooser, fewest_paths
+from tcsde_cli.planning.choice import AIMS, USUAL_AIM, Aim, Chooser, fewest_paths
 from tcsde_cli.planning.designs import Design, Frame, rounded
 from tcsde_cli.planning.knowledge import Knowledge
 from tcsde_cli.planning.outlook import WINDOW
@@ -23,6 +23,7 @@ _RESAMPLED_STRIDE = 3
 _PASSING_POPULATIONS = 8  # of one that is still far from the design in view
 _PILOT_PRECISION, _PILOT_JUMPS = 0.2, 60  # at a pilot's finest level
 _FINAL_SHARE = 0.8  # of the time that is left: the rest is for a forecast that is off
+_SPARE_SHARE = 0.7  # of it, that is spent where it buys more than a lower aim needs
 _COVERING = 0.8  # the chance of holding the limit under which an interval gets a warning
 _LARGEST_BIAS = 1 / 3  # of the tolerance, on a ladder that counts as straight
 
@@ -128,15 +129,18 @@ class Planner:
         self.known.learn(pilot, evidence)
         return True
 
-    def _wanted(self, chooser: Chooser) -> tuple[Design | None, bool]:
-        """Give the design of the highest aim that fits the time, or else that of the lowest."""
+    def _wanted(self, chooser: Chooser) -> tuple[Design | None, Aim | None]:
+        """Give the design of the highest aim that fits the time, with that aim.
+
+        Where none fits, give that of the lowest, and no aim.
+        """
         wanted = None
         for aim in AIMS:
             if design := chooser.cheapest(aim):
                 if self._fits(design, _FINAL_SHARE * self.lab.left):
-                    return design, True
+                    return design, aim
                 wanted = design
-        return wanted, False
+        return wanted, None
 
     def _next_pilot(self, chooser: Chooser) -> Design | None:
         """Give a pilot that is larger, and nearer to the design in view; None if none is needed."""
@@ -197,8 +201,13 @@ class Planner:
         return cost
 
     def _final(self, chooser: Chooser) -> Settlement:
-        wanted, fits = self._wanted(chooser)
-        if wanted and fits and chooser.measured:
+        wanted, aim = self._wanted(chooser)
+        if wanted and aim and chooser.measured:
+            if AIMS.index(aim) > AIMS.index(USUAL_AIM):  # spare time brings it nearer to the usual
+                better = chooser.best_for(self._cost_of(_SPARE_SHARE * self.lab.left), aim)
+                costlier = better and self.frame.cost(better) > self.frame.cost(wanted)
+                if better and costlier and self._fits(better, _FINAL_SHARE * self.lab.left):
+                    wanted = better
             self._fix(wanted, f"For an interval of about ±{chooser.half_width(wanted):.2g},")
             return self._vouched(wanted, chooser)
         design = chooser.best_for(self._cost_of(_FINAL_SHARE * self.lab.left))

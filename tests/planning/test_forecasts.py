@@ -75,17 +75,18 @@ def test_the_width_of_a_finer_ladder_is_foreseen(kind, counts):
     assert known.chooser().half_width(design) == pytest.approx(final.order.half_width, rel=0.3)
 
 
-def test_coarse_steps_get_more_paths_where_that_is_cheaper():
-    pilot, model = Design.of(range(6), 5000, False), scalar(0, "0.5*x")
-    frame, known, _ = after_a_pilot(
-        pilot, model=model, alpha=1, steps="2^-4..2^-9", tolerance=0.002
-    )
+@pytest.mark.parametrize(("model", "pays"), [(scalar("-x", 1), True), (scalar(0, "0.5*x"), False)])
+def test_coarse_steps_get_more_paths_where_that_is_cheaper(model, pays):
+    """With multiplicative noise a path's errors are large together, which equal counts cancel."""
+    given = {"model": model, "alpha": 1, "steps": "2^-5..2^-10", "tolerance": 0.002}
+    frame, known, _ = after_a_pilot(Design.of(range(6), 5000, False), **given)
     chooser = known.chooser()
     design = chooser.cheapest(USUAL_AIM)
-    assert design.counts[0] > design.counts[-1]
-    width = chooser.half_width(design)
-    paths = (chooser.half_width(Design.of(design.levels, 1, False)) / width) ** 2
-    assert frame.cost(design) < 0.9 * frame.cost(Design.of(design.levels, round(paths), False))
+    paths = (
+        chooser.half_width(Design.of(design.levels, 1, False)) / chooser.half_width(design)
+    ) ** 2
+    cheaper = frame.cost(design) < 0.9 * frame.cost(Design.of(design.levels, round(paths), False))
+    assert (design.counts[0] > design.counts[-1]) == cheaper == pays
 
 
 @pytest.mark.parametrize(

@@ -9,7 +9,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import tcsde_cli
-from tcsde_cli.execution.pace import Pace
+from tcsde_cli.planning.designs import Design
+from tcsde_cli.planning.planner import Planner, Settlement
 from tcsde_cli.spec.budget import read_budget
 from tcsde_cli.spec.document import from_data
 from tcsde_cli.spec.writing import spec_text
@@ -155,9 +156,9 @@ def test_a_budget_that_ends_first_leaves_the_next_study_which_a_larger_one_remov
 
 @pytest.mark.parametrize("steps", ["2^-3..2^-6", "2^-25..2^-28"])
 def test_a_final_run_that_outlasts_its_forecast_is_cut_short(steps, monkeypatch):
-    monkeypatch.setattr(Pace, "wall", lambda *_: 0.01)
-    monkeypatch.setattr("tcsde_cli.planning.planner._MOST_PILOTS", 1)
-    spec = {**GEOMETRIC, "alpha": [0.5, 0.9], "steps": steps, "tolerance": 1e-3}
+    design = Design.of(range(4), 10**8, False)
+    monkeypatch.setattr(Planner, "settle", lambda _: Settlement(design, "passed"))
+    spec = {**GEOMETRIC, "alpha": [0.5, 0.9], "steps": steps}
     result = command(spec, "--out", "o", "--budget", 1.5, "--no-plots")
     results = tcsde_cli.load("o")
     assert {row.verdict for row in results.orders} == {"inconclusive"}
