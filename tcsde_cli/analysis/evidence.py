@@ -1,5 +1,6 @@
 """All that the verdict on one row rests on, and what can be seen in it step by step."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
@@ -86,6 +87,9 @@ class Evidence:
         order = self.basis.slope(self.fitted)
         if self.changes_sign or self.noisy.any():  # the logarithm of what may be zero has no bound
             return Interval(order.value, -np.inf, np.inf)
+        if allowance := self.series.study.allowance:
+            reach = math.hypot(order.half_width, allowance)
+            return Interval(order.value, order.value - reach, order.value + reach)
         return order
 
     @property

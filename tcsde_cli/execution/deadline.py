@@ -18,7 +18,11 @@ class Deadline(Monitor):
 
     def __init__(self, monitor: Monitor, end: float, notes: bool = True) -> None:
         self.monitor, self.end, self.notes = monitor, end, notes
-        self.work = self.done = 0.0
+        self.work = self.done = self.began = 0.0
+
+    @property
+    def overdue(self) -> bool:
+        return time.monotonic() > self.end
 
     def note(self, text: str) -> None:
         if self.notes:
@@ -28,13 +32,14 @@ class Deadline(Monitor):
         self.monitor.warn(text)
 
     def start(self, work: float) -> None:
-        self.work, self.end = work, max(self.end, time.monotonic() + _LEAST_TIME)
+        self.work, self.began = work, time.monotonic()
+        self.end = max(self.end, self.began + _LEAST_TIME)
         self.monitor.start(work)
 
     def advance(self, work: float) -> None:
         self.done += work
         self.monitor.advance(work)
-        if time.monotonic() > self.end and self.done < self.work * (1 - _ROUNDING):
+        if self.overdue and self.done < self.work * (1 - _ROUNDING):
             raise OutOfTime("the budget has ended")
 
     def close(self) -> None:

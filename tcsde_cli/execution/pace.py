@@ -71,7 +71,10 @@ class Pace:
             self._paces[engine] = pace
 
     def _seconds(self, plan: Plan, engine: str) -> float:
-        return self._paces.get(engine, _USUAL_PACE) * _modelled(plan, engine)
+        # What slows one engine, such as a clock that is costly to draw, may slow both.
+        return self._paces.get(engine, max([_USUAL_PACE, *self._paces.values()])) * _modelled(
+            plan, engine
+        )
 
 
 def _modelled(plan: Plan, engine: str) -> float:

@@ -14,6 +14,7 @@ _MARGIN = 1.15  # on the paths, as a pilot's variance is itself an estimate
 _PRECISION, _RARE_JUMPS = 0.15, {False: 120, True: 30}
 _POPULATIONS = 24  # a few more than the cause `samples` asks for
 _NARROWEST = 0.1  # of the tolerance: a bias is not pursued under an interval of this size
+_COVERAGE = 0.942  # the chance that an interval holds the limit, by a fit that doubts much
 _TIER_RATIOS = (2, 4, 8)  # of the coarse steps' paths to the fine ones'
 _TIERS_SAVE, _TIERS_SAVE_SECONDS = 0.1, 0.3  # at the least, or they are not worth a longer spec
 _DEEPEST_START = 20  # levels beyond the bound that are tried
@@ -21,19 +22,18 @@ _DEEPEST_START = 20  # levels beyond the bound that are tried
 
 @dataclass(frozen=True)
 class Aim:
-    """What a design is held to."""
+    """What a design is held to. Half-widths are shares of the tolerance."""
 
-    width: float  # the interval's half-width, as a share of the tolerance
-    coverage: float  # the chance that it holds the order in the limit
+    width: float  # of the interval that sampling gives
+    reach: float  # of the one that also allows for the ladder's bias
     paths: int  # at the least
-    cost: float = math.inf  # at the most
-    nominal: bool = False  # whether that chance is for the width above, though it is narrower
+    cost: float = math.inf  # at the most. Then the bias is held to the interval, however narrow
 
 
 # The first that fits is taken. The very first is had only where it costs next to nothing.
 AIMS = (
-    *(Aim(0.3, 0.943, 1000, cost=2.0), Aim(0.3, 0.92, 1000), Aim(0.4, 0.92, 500)),
-    *(Aim(0.5, 0.9, 300), Aim(0.55, 0.82, 300), Aim(0.55, 0.8, 300, nominal=True)),
+    *(Aim(0.3, 0.3, 1000, cost=2.0), Aim(0.3, 0.33, 1000), Aim(0.4, 0.46, 500)),
+    *(Aim(0.5, 0.6, 300), Aim(0.45, 0.68, 300)),
 )
 USUAL_AIM = AIMS[1]
 
@@ -61,12 +61,9 @@ class Chooser:
     def half_width(self, design: Design) -> float:
         return max(outlook.half_width(design) for outlook in self.outlooks)
 
-    def coverage(self, design: Design, narrowest: float = _NARROWEST) -> float:
-        least = narrowest * self.frame.study.tolerance
-        return min(
-            outlook.coverage(design.levels, max(least, outlook.half_width(design)))
-            for outlook in self.outlooks
-        )
+    def allowance(self, design: Design) -> float:
+        """Give the half-width that allows for a ladder's bias, to two digits."""
+        return float(f"{max(one.allowance(design, _COVERAGE) for one in self.outlooks):.2g}")
 
     def bias(self, levels: range) -> float:
         return max(outlook.bias(levels) for outlook in self.outlooks)
@@ -136,8 +133,15 @@ class Chooser:
             return False
         if design.counts[-1] < self._paths_to_see(design.levels):
             return False
-        narrowest = aim.width if aim.nominal else _NARROWEST
-        return "steps" not in study.open or self.coverage(design, narrowest) >= aim.coverage
+        if "steps" not in study.open:
+            return True
+        for outlook in self.outlooks:
+            noise, reach = aim.width * study.tolerance, aim.reach * study.tolerance
+            if math.isfinite(aim.cost):
+                noise = reach = max(outlook.half_width(design), _NARROWEST * study.tolerance)
+            if outlook.coverage(design.levels, noise, reach) < _COVERAGE:
+                return False
+        return True
 
     def _in_tiers(self, design: Design, aim: Aim) -> Design:
         """Give the coarse steps more paths, where that saves enough on the fine ones."""

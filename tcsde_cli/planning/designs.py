@@ -36,6 +36,15 @@ class Design:
         return POPULATION if self.resampled else 1
 
 
+@dataclass(frozen=True)
+class Choice:
+    """A design, with the keys of a spec that hold what its pilots found."""
+
+    design: Design
+    pilots: str = ""
+    allowance: float = 0.0
+
+
 class Frame:
     """A study, with every step that a design of it may take."""
 

@@ -21,6 +21,7 @@ _MOST_MOVES = 3  # to finer steps, away from failed paths or a change of sign
 # Hill's index: above 1/2 a variance may not exist, and the check `tails` is near.
 _DOUBTFUL_TAIL, _HEAVY_TAIL = 0.55, HEAVIEST - 0.08
 _PATHS_FOR_A_TAIL = 20_000  # fewer make a lognormal tail look heavier than it is
+_PATHS_FOR_A_DOUBT = 1000  # with fewer, the index is mostly noise
 
 
 class Knowledge:
@@ -115,7 +116,8 @@ class Knowledge:
     def _mind_tails(self, pilot: Design) -> None:
         own = [one[-1] for k in self.live if (one := self._readings[k]) and one[-1].design == pilot]
         tail, study = max((reading.tail for reading in own), default=0), self.frame.study
-        self._least_paths = 2 * _PATHS_FOR_A_TAIL if tail > _DOUBTFUL_TAIL else 0
+        if pilot.counts[-1] >= _PATHS_FOR_A_DOUBT:
+            self._least_paths = 2 * _PATHS_FOR_A_TAIL if tail > _DOUBTFUL_TAIL else 0
         populations, rest = divmod(study.samples, POPULATION)
         whole = "samples" in study.open or (populations >= design.FEWEST_POPULATIONS and not rest)
         free = "estimator" in study.open and whole and not (study.pathwise or study.draws_its_clock)

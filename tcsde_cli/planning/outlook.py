@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
+from scipy.optimize import brentq
 
 from tcsde_cli.analysis.checks.design import FEWEST_RARE_JUMPS, rare_jumps
 from tcsde_cli.analysis.estimates import slope_weights
@@ -20,6 +21,7 @@ from tcsde_cli.spec.design import SHORTEST_LADDER
 _CLEAR = 0.3  # the relative standard error up to which a mean has a logarithm worth fitting
 WINDOW, _NOISE_WINDOW = 9, 5  # the finest levels seen, from which the rest is extrapolated
 _FAR_ORDER = 0.3  # from the predicted: the correction is then no longer a small one
+_ANY_BIAS = 2.0  # of an order
 _STEEPEST_NOISE = 1.5  # the power of 1/Δ with which the relative noise of a path may grow
 _ABOVE_ROUNDING = 100  # times what it can make: an error that is not bent by it
 _JUMPS_FOR_A_TAIL = 2000  # with fewer rare jumps, the largest errors are their bulk
@@ -114,8 +116,19 @@ class Outlook:
         noise = self.power * self.noise[levels.start : levels.stop].max()
         return float(max((noise / precision) ** 2, jumps / self.jumps[levels[-1]]))
 
-    def coverage(self, levels: range, half_width: float) -> float:
-        return self.trend.coverage(levels, slope_weights(self.steps[levels]), half_width)
+    def coverage(self, levels: range, noise: float, reach: float) -> float:
+        return self.trend.coverage(levels, slope_weights(self.steps[levels]), noise, reach)
+
+    def allowance(self, design: Design, coverage: float) -> float:
+        """Give what, added in quadrature, makes the interval so likely to hold the limit."""
+        noise = self.half_width(design)
+
+        def shortfall(extra: float) -> float:
+            return coverage - self.coverage(design.levels, noise, math.hypot(noise, extra))
+
+        if shortfall(0) <= 0:
+            return 0.0
+        return _ANY_BIAS if shortfall(_ANY_BIAS) > 0 else float(brentq(shortfall, 0, _ANY_BIAS))
 
     def bias(self, levels: range) -> float:
         return self.trend.bias(levels, slope_weights(self.steps[levels]))

@@ -2,13 +2,13 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Protocol
 
 from tcsde_cli.analysis.evidence import Evidence
 from tcsde_cli.notation import show
 from tcsde_cli.planning.choice import AIMS, USUAL_AIM, Aim, Chooser, fewest_paths
-from tcsde_cli.planning.designs import Design, Frame, rounded
+from tcsde_cli.planning.designs import Choice, Design, Frame, rounded
 from tcsde_cli.planning.knowledge import Knowledge
 from tcsde_cli.planning.outlook import WINDOW
 from tcsde_cli.spec.study import POPULATION, Study
@@ -24,8 +24,7 @@ _PASSING_POPULATIONS = 8  # of one that is still far from the design in view
 _PILOT_PRECISION, _PILOT_JUMPS = 0.2, 60  # at a pilot's finest level
 _FINAL_SHARE = 0.8  # of the time that is left: the rest is for a forecast that is off
 _SPARE_SHARE = 0.7  # of it, that is spent where it buys more than a lower aim needs
-_COVERING = 0.8  # the chance of holding the limit under which an interval gets a warning
-_LARGEST_BIAS = 1 / 3  # of the tolerance, on a ladder that counts as straight
+_LARGEST_ALLOWANCE = 0.5  # of the tolerance, on a ladder that counts as straight
 
 
 class Lab(Protocol):
@@ -52,9 +51,8 @@ class Lab(Protocol):
 class Settlement:
     """The design of the final run, fixed before any of its paths is drawn."""
 
-    design: Design
-    pilots: str = ""  # the spec's key
-    next: Design | None = None  # what would settle the study, if the budget does not
+    final: Choice
+    next: Choice | None = None  # what would settle the study, if the final run does not
     sized: bool = True  # whether pilots have sized that, and it is not only a lower bound
     warning: str = ""
 
@@ -75,9 +73,8 @@ class Planner:
                 chooser = self.known.chooser()
                 pilot = self._next_pilot(chooser) if chooser else self._opening_again()
         if not self.known.live:
-            return Settlement(
-                self._as_given(self._done[-1] if self._done else self._opening(_FIRST_COST))
-            )
+            small = self._done[-1] if self._done else self._opening(_FIRST_COST)
+            return Settlement(Choice(self._as_given(small)))
         return self._final(chooser) if chooser else self._blind()
 
     def _fits(self, design: Design, seconds: float) -> bool:
@@ -203,43 +200,55 @@ class Planner:
     def _final(self, chooser: Chooser) -> Settlement:
         wanted, aim = self._wanted(chooser)
         if wanted and aim and chooser.measured:
-            if AIMS.index(aim) > AIMS.index(USUAL_AIM):  # spare time brings it nearer to the usual
-                better = chooser.best_for(self._cost_of(_SPARE_SHARE * self.lab.left), aim)
-                costlier = better and self.frame.cost(better) > self.frame.cost(wanted)
-                if better and costlier and self._fits(better, _FINAL_SHARE * self.lab.left):
-                    wanted = better
-            self._fix(wanted, f"For an interval of about ±{chooser.half_width(wanted):.2g},")
-            return self._vouched(wanted, chooser)
+            return self._within(aim, wanted, chooser)
         design = chooser.best_for(self._cost_of(_FINAL_SHARE * self.lab.left))
         design = design or self._as_given(self._opening(_FIRST_COST))
-        if not (
-            wanted or self._straight(design, chooser)
-        ):  # more time may still buy a straight one
-            ideal = chooser.best_for(math.inf)
+        if not (wanted or self._straight(design, chooser)):
+            ideal = chooser.best_for(math.inf)  # more time may still buy a straight one
             wanted = ideal if ideal and self._straight(ideal, chooser) else None
-        if wanted:
-            self._fix(design, "No design that can tell fits the budget;")
-            following = chooser.cheapest(USUAL_AIM) or wanted
-            return Settlement(design, "unfinished", following, chooser.measured)
-        self._fix(design, "No design that is left open is both narrow and straight;")
-        return self._vouched(design, chooser)
+        if wanted is None:
+            self._fix(design, "No design that is left open is both narrow and straight;")
+            return self._vouched(design, chooser)
+        self._fix(design, "No design that can tell fits the budget;")
+        following = self._choice(chooser.cheapest(USUAL_AIM) or wanted, chooser, "passed")
+        return Settlement(self._choice(design, chooser, "unfinished"), following, chooser.measured)
+
+    def _within(self, aim: Aim, design: Design, chooser: Chooser) -> Settlement:
+        """Settle on a design that meets an aim. Under a low one, spare time goes into a better."""
+        usual = None
+        if AIMS.index(aim) > AIMS.index(USUAL_AIM):
+            usual = chooser.cheapest(USUAL_AIM)
+            better = chooser.best_for(self._cost_of(_SPARE_SHARE * self.lab.left), aim) or design
+            costlier = self.frame.cost(better) > self.frame.cost(design)
+            design = (
+                better if costlier and self._fits(better, _FINAL_SHARE * self.lab.left) else design
+            )
+        settlement = self._vouched(design, chooser, met=True)
+        width = math.hypot(chooser.half_width(design), settlement.final.allowance)
+        self._fix(design, f"For an interval of about ±{width:.2g},")
+        return replace(settlement, next=usual and self._choice(usual, chooser, "passed"))
 
     def _straight(self, design: Design, chooser: Chooser) -> bool:
-        near = chooser.bias(design.levels) <= _LARGEST_BIAS * self.frame.study.tolerance
-        return near or chooser.coverage(design) >= _COVERING
+        return chooser.allowance(design) <= _LARGEST_ALLOWANCE * self.frame.study.tolerance
 
-    def _vouched(self, design: Design, chooser: Chooser) -> Settlement:
-        """Say what the pilots make of a ladder's distance from the limit."""
-        study, bias = self.frame.study, chooser.bias(design.levels)
+    def _choice(self, design: Design, chooser: Chooser, pilots: str) -> Choice:
+        """Give a design what the pilots know of it. The user's own steps are taken as they are."""
+        if "steps" in self.frame.study.open:
+            return Choice(design, pilots, chooser.allowance(design))
+        vouched = pilots == "unfinished" or self._straight(design, chooser)
+        return Choice(design, pilots * vouched)
+
+    def _vouched(self, design: Design, chooser: Chooser, met: bool = False) -> Settlement:
+        straight = self._straight(design, chooser)
+        if "steps" in self.frame.study.open:
+            return Settlement(
+                self._choice(design, chooser, "passed" if met or straight else "bent")
+            )
         doubt = (
-            f"By the pilots, the slope on these steps may lie about {bias:.2g} from the order in "
-            "the limit. Its interval does not allow for that."
+            f"By the pilots, the slope on your steps may lie {chooser.bias(design.levels):.2g} "
+            "from the order in the limit. To have that allowed for, give `steps: auto`."
         )
-        if self._straight(design, chooser):
-            pilots = "passed"
-        else:  # a verdict on the user's own steps is about those
-            pilots = "bent" if "steps" in study.open else ""
-        return Settlement(design, pilots, warning=doubt * (chooser.coverage(design) < _COVERING))
+        return Settlement(self._choice(design, chooser, "passed"), warning=doubt * (not straight))
 
     def _blind(self) -> Settlement:
         """Settle for what the time allows, where it allows no pilot within the bounds."""
@@ -247,7 +256,7 @@ class Planner:
         self._fix(design, "No pilot on the steps that are needed fits the budget;")
         levels = self.frame.ladder_from(self.known.bounds.start)
         least = Design.of(levels, fewest_paths(USUAL_AIM, resampled), resampled)
-        return Settlement(design, "unfinished", self._as_given(least), sized=False)
+        return Settlement(Choice(design, "unfinished"), Choice(self._as_given(least)), sized=False)
 
     def _fix(self, design: Design, why: str) -> None:
         self.lab.say(f"{why} the final run takes {self.frame.describe(design)}")

@@ -77,12 +77,16 @@ class Trend:
         variances = self._covariances[:, own, own] @ weights @ weights
         return self._means[:, own] @ weights, np.maximum(variances, 0)
 
-    def coverage(self, levels: range, weights: Floats, half_width: float) -> float:
-        """Give the chance that a 95% interval of this size, on a ladder, holds the limit."""
+    def coverage(self, levels: range, weights: Floats, noise: float, reach: float) -> float:
+        """Give the chance that a ladder's order lies within `reach` of the limit.
+
+        `noise` is the half-width of the 95% interval that sampling alone gives it.
+        """
         means, variances = self._bias(levels, weights)
-        spread = np.sqrt(variances + (half_width / _Z) ** 2)
-        inside = ndtr((half_width - means) / spread) - ndtr((-half_width - means) / spread)
-        return float(self.weights @ inside)
+        spread = np.sqrt(variances + (noise / _Z) ** 2 + _LEAST_VARIANCE**2)
+        return float(
+            self.weights @ (ndtr((reach - means) / spread) - ndtr((-reach - means) / spread))
+        )
 
     def bias(self, levels: range, weights: Floats) -> float:
         """Give the rms distance between a ladder's slope and the limit."""

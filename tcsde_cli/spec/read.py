@@ -22,7 +22,7 @@ from tcsde_cli.spec.values import choice, each, integer, number, positive
 KEYS = (
     *("title", "model", "clock", "alpha", "scheme", "theta", "T", "steps", "reference", "samples"),
     *("seed", "norms", "functions", "expect", "tolerance", "newton", "estimator", "endpoint"),
-    *("grid", "pilots"),
+    *("grid", "pilots", "allowance"),
 )
 NORMS = ("rms", "mean", "max", "sup")
 NEWTON_KEYS: Keys = {"tolerance": (positive, "1e-10"), "max_iterations": (integer(1, 10_000), 50)}
@@ -51,6 +51,9 @@ def read_study(root: Node, kind: str, title: str) -> Study:
     reference = design.read_reference(spec, model, fields["steps"], "reference" in left_open)
     samples = design.read_samples(spec, fields["steps"], left_open)
     pilots = spec.get("pilots", choice("end of the pilots", design.PILOTS), None)
+    allowance = spec.get("allowance", number("a number from 0 to 10", lambda a: 0 <= a <= 10), None)
+    for key in ("pilots", "allowance") if left_open else ():
+        spec.unused(key, "the planner sets it")
     measures = _read_measures(spec, kind, model.scope)
     expect = spec.get("expect", values.real, None)
     tolerance = spec.get("tolerance", positive, 0.1)
@@ -78,6 +81,7 @@ def read_study(root: Node, kind: str, title: str) -> Study:
         resampled=resampled,
         open=left_open,
         pilots="" if left_open else pilots or "",
+        allowance=0.0 if left_open else float(allowance or 0),
     )
     physical_time.check_study(spec, study)
     limits.check_study(spec, study)

@@ -61,6 +61,7 @@ def schema() -> Schema:
             {"enum": list(PILOTS)},
             "How the pilots ended; a run writes it in settled.yaml.",
         ),
+        "allowance": (_VALUE, "Widens each order's interval, for the ladder's bias. Default: 0."),
         "endpoint": ({"enum": list(ENDPOINTS)}, "`exact` adds a last step that lands on E(T)."),
     }
     return {

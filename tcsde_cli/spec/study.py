@@ -80,6 +80,7 @@ class Study(Setting):
     resampled: bool
     open: frozenset[str] = frozenset()  # keys left to the planner, whose values here are a start
     pilots: str = ""  # how they ended, if this design came of pilots
+    allowance: float = 0.0  # for the ladder's distance from the limit, in an order's half-width
 
     @property
     def samples(self) -> int:

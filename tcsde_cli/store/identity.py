@@ -9,7 +9,16 @@ from tcsde_cli.spec.study import Study
 from tcsde_cli.store.corrections import current_numerics
 
 _WITHOUT_EFFECT = (
-    *("title", "samples", "expect", "tolerance", "pilots", "model.name", "model.description"),
+    *(
+        "title",
+        "samples",
+        "expect",
+        "tolerance",
+        "pilots",
+        "allowance",
+        "model.name",
+        "model.description",
+    ),
 )
 
 # Format 1 wrote these into the fingerprint even at their defaults. Never add to them: any other key

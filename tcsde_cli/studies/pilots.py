@@ -124,19 +124,13 @@ class Pilots:
         if not (elsewhere or self._journal.get(name)):
             engine.prepare(*plan.code, plan.study.pathwise)  # so that it is not timed
         watch = Deadline(self.monitor, self.budget.at(_PILOTS_DEADLINE), notes=False)
-        store, began = Store.create(self.folder, plan.study), time.monotonic()
-
-        def keep(work: float) -> None:
-            share = work / cost.work(plan, tiers(plan.study))
-            self._journal.keep(
-                name, self.pace.found(plan, engine.name, time.monotonic() - began, share)
-            )
-
         try:
-            totals = run_plan(plan, options, store, watch).totals
-        except OutOfTime:
-            keep(max(watch.done, _LEAST_DONE * watch.work))
-            raise
-        if watch.work:
-            keep(watch.work)
-        return totals
+            return run_plan(plan, options, Store.create(self.folder, plan.study), watch).totals
+        finally:
+            if watch.work and (watch.done >= _LEAST_DONE * watch.work or watch.overdue):
+                self._journal.keep(name, self.pace_of(plan, engine.name, watch))
+
+    def pace_of(self, plan: Plan, engine: str, watch: Deadline) -> float:
+        """Give the pace of a run that has just ended, or been cut short."""
+        share = max(watch.done, _LEAST_DONE * watch.work) / cost.work(plan, tiers(plan.study))
+        return self.pace.found(plan, engine, time.monotonic() - watch.began, share)

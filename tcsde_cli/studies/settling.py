@@ -22,6 +22,8 @@ from tcsde_cli.studies.pilots import Budget, Pilots
 from tcsde_cli.studies.planned_specs import PlannedSpecs
 from tcsde_cli.studies.summary import summarise, without_paths
 
+_WANT_OF_TIME = {"budget", "wide", "bend", "noise", "jumps"}  # causes that a better design removes
+
 
 @dataclass(frozen=True)
 class Finished:
@@ -43,7 +45,9 @@ def _open_frame(root: Node, study: Study) -> tuple[Frame, str]:
                 exact = assign(root, ["reference"], Node("exact", root.where))
                 study = replace(read_study(exact, study.kind, study.title), open=study.open)
                 decision = "Each step is measured against the closed form"
-    resolved = {k: v for k, v in study.resolved.items() if k not in ("expect", "pilots")}
+    resolved = {
+        k: v for k, v in study.resolved.items() if k not in ("expect", "pilots", "allowance")
+    }
     return Frame(replace(study, expect=None, resolved=resolved)), decision
 
 
@@ -56,28 +60,27 @@ def settle(
     if decision:
         lab.say(decision)
     settlement = Planner(frame, lab).settle()
-    specs, design = PlannedSpecs(root, frame, lab.pace), settlement.design
-    plan = specs.plan(design, settlement.pilots)
-    choose_engine(options.engine, plan, monitor.warn)
+    specs, final, following = PlannedSpecs(root, frame, lab.pace), settlement.final, settlement.next
+    plan = specs.plan(final)
+    engine = choose_engine(options.engine, plan, monitor.warn)
     store, watch = Store.create(out, plan.study), Deadline(monitor, budget.deadline)
     try:
         outcome = run_plan(plan, lab.options_for(plan), store, watch)
     except OutOfTime:
-        settlement, outcome = (
-            replace(settlement, next=settlement.next or design),
-            Outcome(Totals(plan, [])),
-        )
-        if done := _finished_part(plan, store, design):
+        lab.pace.learn(plan, engine.name, lab.pace_of(plan, engine.name, watch))
+        following, outcome = following or final, Outcome(Totals(plan, []))
+        if done := _finished_part(plan, store, final.design):
             lab.say(f"The budget ended in the final run; reporting on {frame.describe(done)}")
-            design, plan = done, specs.plan(done, "unfinished")
+            final = replace(final, design=done, pilots="unfinished")
+            plan = specs.plan(final)
             outcome = run_plan(plan, options, Store.create(out, plan.study), Monitor())
         else:
             lab.say("The budget ended before the final run had finished a block")
 
     results = summarise(plan, outcome.totals) if outcome.engines else without_paths(plan.study)
-    following, advice = (
-        specs.following(settlement.next, settlement.sized) if settlement.next else ("", "")
-    )
+    text = advice = ""
+    if following and any(_WANT_OF_TIME & set(row.causes.split()) for row in results.orders):
+        text, advice = specs.following(following, settlement.sized)
     results = replace(
         results,
         warnings=(
@@ -86,8 +89,8 @@ def settle(
             *filter(None, [settlement.warning, advice]),
         ),
         decisions=tuple(lab.decisions),
-        settled=specs.settled(design, plan, outcome.engines) if outcome.engines else "",
-        next=following,
+        settled=specs.settled(final, plan, outcome.engines) if outcome.engines else "",
+        next=text,
     )
     return Finished(plan, outcome, results)
 

@@ -36,7 +36,7 @@ def test_the_bias_of_a_ladder_is_foreseen_beyond_the_pilot(logs, levels):
 def test_a_bent_ladder_is_not_expected_to_hold_the_limit():
     found = trend(np.log(STEPS + 2 * STEPS**2), "unknown")
     coarse, fine = (
-        found.coverage(k, slope_weights(STEPS[k]), 0.03) for k in (range(4), range(8, 12))
+        found.coverage(k, slope_weights(STEPS[k]), 0.03, 0.03) for k in (range(4), range(8, 12))
     )
     assert coarse < 0.01
     assert fine > 0.9
@@ -45,7 +45,7 @@ def test_a_bent_ladder_is_not_expected_to_hold_the_limit():
 def test_a_straight_line_overrules_an_order_that_is_only_a_guide():
     levels = range(3, 7)
     found = trend(0.6 * np.log(STEPS), "guide")
-    assert found.coverage(levels, slope_weights(STEPS[levels]), 0.03) > 0.9
+    assert found.coverage(levels, slope_weights(STEPS[levels]), 0.03, 0.03) > 0.9
     assert found.logs[-1] == pytest.approx(0.6 * np.log(STEPS[-1]), abs=0.1)
 
 
@@ -75,12 +75,13 @@ def test_the_width_of_a_finer_ladder_is_foreseen(kind, counts):
     assert known.chooser().half_width(design) == pytest.approx(final.order.half_width, rel=0.3)
 
 
-@pytest.mark.parametrize(("model", "pays"), [(scalar("-x", 1), True), (scalar(0, "0.5*x"), False)])
-def test_coarse_steps_get_more_paths_where_that_is_cheaper(model, pays):
-    """With multiplicative noise a path's errors are large together, which equal counts cancel."""
-    given = {"model": model, "alpha": 1, "steps": "2^-5..2^-10", "tolerance": 0.002}
+@pytest.mark.parametrize(("correlation", "pays"), [(0, True), (0.5, False)])
+def test_coarse_steps_get_more_paths_where_that_is_cheaper(correlation, pays):
+    """Where a path's errors are large together, equal counts cancel that in the slope."""
+    given = {"model": scalar("-x", 1), "alpha": 1, "steps": "2^-5..2^-10", "tolerance": 0.002}
     frame, known, _ = after_a_pilot(Design.of(range(6), 5000, False), **given)
     chooser = known.chooser()
+    chooser.outlooks[0].correlation[1:] = correlation
     design = chooser.cheapest(USUAL_AIM)
     paths = (
         chooser.half_width(Design.of(design.levels, 1, False)) / chooser.half_width(design)

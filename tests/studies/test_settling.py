@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import tcsde_cli
-from tcsde_cli.planning.designs import Design
+from tcsde_cli.planning.designs import Choice, Design
 from tcsde_cli.planning.planner import Planner, Settlement
 from tcsde_cli.spec.budget import read_budget
 from tcsde_cli.spec.document import from_data
@@ -72,6 +72,15 @@ def test_a_weak_study_settles():
     results, _ = settle({**ADDITIVE, "steps": "auto", "samples": "Auto"}, "weak")
     assert results.orders[0].verdict == "matches"
     assert_order(results.orders[0], 1)
+
+
+def test_an_error_without_noise_gets_an_interval_that_holds_the_limit():
+    results, settled = settle({**ADDITIVE, "model": scalar("-x", 0)})
+    (row,) = results.orders
+    assert row.order_low < 1 < row.order_high < 1.02
+    del settled["allowance"]
+    (bare,) = tcsde_cli.strong(settled).orders
+    assert (bare.order, bare.order_low > 1) == (row.order, True)
 
 
 def test_no_claim_steers_the_design_and_a_false_one_is_found_out():
@@ -157,7 +166,7 @@ def test_a_budget_that_ends_first_leaves_the_next_study_which_a_larger_one_remov
 @pytest.mark.parametrize("steps", ["2^-3..2^-6", "2^-25..2^-28"])
 def test_a_final_run_that_outlasts_its_forecast_is_cut_short(steps, monkeypatch):
     design = Design.of(range(4), 10**8, False)
-    monkeypatch.setattr(Planner, "settle", lambda _: Settlement(design, "passed"))
+    monkeypatch.setattr(Planner, "settle", lambda _: Settlement(Choice(design, "passed")))
     spec = {**GEOMETRIC, "alpha": [0.5, 0.9], "steps": steps}
     result = command(spec, "--out", "o", "--budget", 1.5, "--no-plots")
     results = tcsde_cli.load("o")

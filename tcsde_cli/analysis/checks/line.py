@@ -94,6 +94,10 @@ def wide(evidence: Evidence) -> Finding | None:
     if not order.low <= expected <= order.high:
         margin = max(abs(abs(order.value - expected) - margin), margin * _NARROWEST_AIM)
     needed = float(evidence.paths[0]) * max(2, (2 * order.half_width / margin) ** 2)
+    if evidence.series.study.allowance > margin / 2:  # which no samples would narrow
+        words = "Much of it is the `allowance` for the ladder's bias: use finer steps without one"
+        finer = Remedy(words, {"allowance": "0"}, float(evidence.series.study.steps[0]) / 4)
+        return Finding(samples=needed, remedy=finer, alone=True)
     return Finding(samples=needed, alone=True)  # a doubtful width is no guide
 
 
