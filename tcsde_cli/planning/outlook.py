@@ -22,6 +22,7 @@ _CLEAR = 0.3  # the relative standard error up to which a mean has a logarithm w
 WINDOW, _NOISE_WINDOW = 9, 5  # the finest levels seen, from which the rest is extrapolated
 _FAR_ORDER = 0.3  # from the predicted: the correction is then no longer a small one
 _ANY_BIAS = 2.0  # of an order
+_RANGE = (1e-300, 1e300)  # of a size whose logarithm is taken, for a forecast only
 _STEEPEST_NOISE = 1.5  # the power of 1/Δ with which the relative noise of a path may grow
 _ABOVE_ROUNDING = 100  # times what it can make: an error that is not bent by it
 _JUMPS_FOR_A_TAIL = 2000  # with fewer rare jumps, the largest errors are their bulk
@@ -50,7 +51,9 @@ class Reading:
     def clear(self) -> Flags:
         """The steps whose errors have been measured."""
         basis = self.evidence.basis
-        return self.drawn & (basis.noise <= _CLEAR * np.abs(basis.means))
+        return (
+            self.drawn & (basis.noise <= _CLEAR * np.abs(basis.means)) & np.isfinite(basis.values)
+        )
 
     @property
     def tail(self) -> float:
@@ -93,7 +96,9 @@ class Outlook:
         if not which.any():
             return np.zeros(len(logs))
         levels, x = last.levels[which], -np.log(self.steps)
-        seen = basis.power * (np.log(basis.in_units(basis.noise))[which] - logs[levels])
+        seen = basis.power * (
+            np.log(basis.in_units(basis.noise).clip(*_RANGE))[which] - logs[levels]
+        )
         seen += math.log(math.sqrt(last.evidence.paths[-1]) / basis.power)
         # The finest levels are the least sure, so they share one line with all that lies beyond.
         near, own = x[levels][-_NOISE_WINDOW:], seen[-_NOISE_WINDOW:]
@@ -190,7 +195,7 @@ def _supposed(last: Reading) -> Seen:
     basis = last.evidence.basis
     size = basis.in_units(np.maximum(np.abs(basis.means), 2 * basis.noise))
     first = int(np.argmax(last.evidence.fitted))
-    return Seen(last.levels[[first]], np.log(size[[first]]), np.array([[_CLEAR**2]]))
+    return Seen(last.levels[[first]], np.log(size[[first]].clip(*_RANGE)), np.array([[_CLEAR**2]]))
 
 
 def _by_lag(last: Reading, size: int) -> Floats:

@@ -226,7 +226,7 @@ class Planner:
         settlement = self._vouched(design, chooser, met=True)
         width = math.hypot(chooser.half_width(design), settlement.final.allowance)
         self._fix(design, f"For an interval of about ±{width:.2g},")
-        return replace(settlement, next=usual and self._choice(usual, chooser, "passed"))
+        return replace(settlement, next=self._choice(usual, chooser, "passed") if usual else None)
 
     def _straight(self, design: Design, chooser: Chooser) -> bool:
         return chooser.allowance(design) <= _LARGEST_ALLOWANCE * self.frame.study.tolerance

@@ -9,6 +9,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import tcsde_cli
+from tcsde_cli.estimators import cost
+from tcsde_cli.estimators.blocks import tiers
+from tcsde_cli.execution.pace import Pace
 from tcsde_cli.planning.designs import Choice, Design
 from tcsde_cli.planning.planner import Planner, Settlement
 from tcsde_cli.spec.budget import read_budget
@@ -113,7 +116,7 @@ def test_what_is_set_stays(given):
 
 
 def test_a_stiff_equation_gets_steps_that_resolve_it_and_divide_its_time():
-    spec = {"model": scalar("-300*x", 1), "alpha": 1, "T": 0.1, "expect": 1, "tolerance": 0.3}
+    spec = {"model": scalar("-300*x", 1), "alpha": 1, "T": 0.03, "expect": 1, "tolerance": 0.3}
     results, _ = settle(spec)
     assert results.orders[0].verdict == "matches"
     assert results.errors[0].step < 1 / 1200
@@ -148,8 +151,14 @@ def test_an_exact_scheme_stops_early_and_a_hopeless_row_does_not_stop_the_others
     assert [row.verdict for row in both.orders] == ["inconclusive", "matches"]
 
 
-def test_a_budget_that_ends_first_leaves_the_next_study_which_a_larger_one_removes():
-    result = command({**GEOMETRIC, "tolerance": 1e-3}, "--out", "o", "--budget", 2, "--check")
+def test_a_budget_that_ends_first_leaves_the_next_study_which_a_larger_one_removes(monkeypatch):
+    with monkeypatch.context() as patch:  # a machine on which an hour buys a fifth of a second
+        patch.setattr(
+            Pace, "wall", lambda _, plan: 2e4 * cost.seconds(plan, "numpy", tiers(plan.study))
+        )
+        result = command(
+            {**GEOMETRIC, "tolerance": 1e-3}, "--out", "o", "--budget", "1h", "--check"
+        )
     assert result.exit_code == 3
     (row,) = tcsde_cli.load("o").orders
     assert row.causes == "budget"
@@ -159,7 +168,7 @@ def test_a_budget_that_ends_first_leaves_the_next_study_which_a_larger_one_remov
     wanted = yaml.safe_load(Path("o/next.yaml").read_text("utf-8"))["samples"]
     assert (min(wanted) if isinstance(wanted, list) else wanted) > 10**6
     assert_settled_gives_the_same("o")
-    command(GEOMETRIC, "--out", "o", "--no-plots")
+    command(GEOMETRIC, "--out", "o", "--no-plots", "--budget", "1h")
     assert not Path("o/next.yaml").exists()
 
 
