@@ -23,7 +23,8 @@ WINDOW, _NOISE_WINDOW = 9, 5  # the finest levels seen, from which the rest is e
 _FAR_ORDER = 0.3  # from the predicted: the correction is then no longer a small one
 _ANY_BIAS = 2.0  # of an order
 _RANGE = (1e-300, 1e300)  # of a size whose logarithm is taken, for a forecast only
-_STEEPEST_NOISE = 1.5  # the power of 1/Δ with which the relative noise of a path may grow
+# The power of 1/Δ with which the relative noise of a path may grow: rare jumps give 1/2.
+_STEEPEST_NOISE = {"weak": 1.5, "strong": 0.5, "resampled": 0.25}
 _ABOVE_ROUNDING = 100  # times what it can make: an error that is not bent by it
 _JUMPS_FOR_A_TAIL = 2000  # with fewer rare jumps, the largest errors are their bulk
 _QUANTILES = {False: 2.0, True: 2.25}  # of an interval from many paths, or from few populations
@@ -103,7 +104,8 @@ class Outlook:
         # The finest levels are the least sure, so they share one line with all that lies beyond.
         near, own = x[levels][-_NOISE_WINDOW:], seen[-_NOISE_WINDOW:]
         growth = np.polyfit(near, own, 1)[0] if len(near) > 1 else 1 / 2
-        found = own.mean() + np.clip(growth, 0, _STEEPEST_NOISE) * (x - near.mean())
+        kind = "weak" if basis.signed else "resampled" if last.design.resampled else "strong"
+        found = own.mean() + np.clip(growth, 0, _STEEPEST_NOISE[kind]) * (x - near.mean())
         found[levels[:-_NOISE_WINDOW]] = seen[:-_NOISE_WINDOW]
         return np.exp(found)
 

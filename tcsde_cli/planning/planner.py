@@ -169,19 +169,23 @@ class Planner:
         frame, sound = self.frame, self.known.bounds.sound
         if "steps" not in frame.study.open:
             return self._affordable(goal, cost)
-        reach, jumps = goal.stop, _PILOT_JUMPS
+        last, reach, jumps = self._done[-1].levels, goal.stop, _PILOT_JUMPS
         if self.known.resampled:
-            reach, jumps = min(reach, self._done[-1].levels.stop + _RESAMPLED_STRIDE), 0
+            reach, jumps = min(reach, last.stop + _RESAMPLED_STRIDE), 0
         for stop in range(reach, frame.ladder_from(sound).stop - 1, -1):
             first = max(sound, stop - min(WINDOW, frame.longest))
-            on_the_way = self.known.resampled and stop + _REACH < goal.stop
-            most = _PASSING_POPULATIONS * POPULATION if on_the_way else math.inf
-            pilot = self._affordable(range(first, stop), cost, most)
-            needed = (
-                one.paths_to_see(pilot.levels, _PILOT_PRECISION, jumps) for one in chooser.outlooks
+            levels = range(first, stop)
+            needed = max(
+                one.paths_to_see(levels, _PILOT_PRECISION, jumps) for one in chooser.outlooks
             )
-            if frame.cost(pilot) <= cost and pilot.counts[-1] >= max(needed):
-                break
+            pilot = self._affordable(levels, cost)
+            if frame.cost(pilot) > cost or pilot.counts[-1] < needed:
+                continue
+            if self.known.resampled and last.stop < stop < goal.stop - _REACH:
+                return self._affordable(
+                    levels, cost, max(needed, _PASSING_POPULATIONS * POPULATION)
+                )
+            break
         return pilot
 
     def _cost_of(self, seconds: float) -> float:
