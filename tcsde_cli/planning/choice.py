@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
+from tcsde_cli.analysis.checks.design import FEWEST_RARE_JUMPS
 from tcsde_cli.planning.designs import Design, Frame, rounded
 from tcsde_cli.planning.outlook import Outlook
 from tcsde_cli.spec.design import MOST_SAMPLES
@@ -11,7 +12,7 @@ from tcsde_cli.spec.study import POPULATION
 
 _MARGIN = 1.15  # on the paths, as a pilot's variance is itself an estimate
 # At every level, to be clear of the causes `noise` and `jumps`. Resampling itself draws many more.
-_PRECISION, _RARE_JUMPS = 0.15, {False: 120, True: 30}
+_PRECISION, _RARE_JUMPS = 0.15, {False: 120, True: FEWEST_RARE_JUMPS + 0.1}
 _POPULATIONS = 24  # a few more than the cause `samples` asks for
 _NARROWEST = 0.1  # of the tolerance: a bias is not pursued under an interval of this size
 _COVERAGE = 0.942  # the chance that an interval holds the limit, by a fit that doubts much

@@ -8,7 +8,7 @@ from itertools import pairwise
 import numpy as np
 from scipy.optimize import brentq
 
-from tcsde_cli.analysis.checks.design import FEWEST_RARE_JUMPS, rare_jumps
+from tcsde_cli.analysis.checks.design import FEWEST_RARE_JUMPS, rare_jump_chances, rare_jumps
 from tcsde_cli.analysis.estimates import slope_weights
 from tcsde_cli.analysis.evidence import Evidence
 from tcsde_cli.analysis.series import Series
@@ -83,9 +83,9 @@ class Outlook:
         self.noise = self._noise(last, logs)
         self.power = last.evidence.basis.power
         self.correlation = _by_lag(last, len(self.steps))
-        rises = np.array([series.grid.operational(step) for step in self.steps])
-        chances = rare_jumps(last.evidence) / last.evidence.paths
-        self.jumps = chances[-1] * rises / rises[last.design.levels[-1]]  # for each path
+        # Coarse steps can fall so slowly as to hide the rare jumps that the limit will show.
+        order = np.fmax(last.evidence.basis.slope().high, series.prediction.order)
+        self.jumps = rare_jump_chances(series, self.steps, float(order))
         self.start = min(int(one.levels[0]) for one in seen)
         above = logs > np.log(_ABOVE_ROUNDING * last.evidence.rounding(self.steps))
         self.stop = self.start + int(np.argmin(np.append(above[self.start :], False)))

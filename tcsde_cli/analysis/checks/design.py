@@ -130,21 +130,24 @@ def jumps(evidence: Evidence) -> Finding | None:
 
 
 def rare_jumps(evidence: Evidence) -> Floats:
-    """Count the paths that can be expected to have a jump that the levels treat differently.
+    """Count the paths that can be expected to have a jump that the levels treat differently."""
+    basis = evidence.basis
+    return evidence.paths * rare_jump_chances(evidence.series, basis.steps, basis.slope().high)
+
+
+def rare_jump_chances(series: Series, steps: Floats, order: float) -> Floats:
+    """Give the chance of such a jump on one path; infinite where errors of this order hide them.
 
     One in the last, incomplete step, or two in one step, makes an error of size 1. That adds
     O(Δ) to the mean: enough to matter unless the rest falls more slowly, and invisible until
     it has been drawn.
     """
-    basis, series = evidence.basis, evidence.series
-    equation, grid = series.study.equation, series.grid
+    equation, grid, measure = series.study.equation, series.grid, series.measure
     rate = equation.levy.moment(0) if equation.levy else 0.0
     waits = not (grid.steady or grid.physical) and equation.feels_waits(equation.jump)
     if rate and not (series.stops_short or waits):  # then it takes two jumps in one step
         rate *= min(1, rate * series.horizon) * series.theory.minds_two_jumps
     rival = _SLOWEST_RIVAL_OF_JUMPS * grid.index
-    hidden = not basis.signed and basis.power * basis.slope().high < rival
-    if not rate or hidden:
-        return np.full(len(basis.steps), np.inf)
-    rises = np.array([grid.operational(step) for step in basis.steps])
-    return evidence.paths * rate * rises * _DISPUTED_SHARE
+    if not rate or (measure.function is None and measure.power * order < rival):
+        return np.full(len(steps), np.inf)
+    return rate * np.array([grid.operational(step) for step in steps]) * _DISPUTED_SHARE
