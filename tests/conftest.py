@@ -1,9 +1,11 @@
+import gc
 import os
 
 import pytest
 from hypothesis import settings
 
 os.environ["OPENBLAS_NUM_THREADS"] = "1"
+gc.set_threshold(500_000)  # it would scan the lasting objects of SymPy and numba again and again
 
 settings.register_profile("quick", derandomize=True, deadline=None, max_examples=150, database=None)
 settings.load_profile("quick")

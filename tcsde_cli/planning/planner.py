@@ -96,10 +96,11 @@ class Planner:
         paths = max(fewest, min(cost / self.frame.price(levels, resampled), most))
         return Design.of(levels, rounded(paths, resampled, up=False), resampled)
 
-    def _opening(self, cost: float) -> Design:
+    def _opening(self, usual: float) -> Design:
         """Give a pilot that rests on no other: at the bound, or as near as the time allows."""
         frame, bounds = self.frame, self.known.bounds
-        for start in range(bounds.start, -1, -1):
+        tries = [(start, usual) for start in range(bounds.start, -1, -1)]
+        for start, cost in [*tries, (0, usual / _GROWTH)]:
             first = max(min(bounds.sound, start), start - _LOOK_BACK)
             length = max(
                 frame.lengths[0], min(_FIRST_LENGTH, frame.lengths[-1], bounds.stop - first)
@@ -207,15 +208,18 @@ class Planner:
             return self._within(aim, wanted, chooser)
         design = chooser.best_for(self._cost_of(_FINAL_SHARE * self.lab.left))
         design = design or self._as_given(self._opening(_FIRST_COST))
-        if not (wanted or self._straight(design, chooser)):
-            ideal = chooser.best_for(math.inf)  # more time may still buy a straight one
-            wanted = ideal if ideal and self._straight(ideal, chooser) else None
+        sized = chooser.measured and wanted is not None
+        if wanted is None:  # more time may still buy a better design, and pilots that can judge it
+            ideal = chooser.best_for(math.inf)
+            wanted = (
+                ideal if ideal and not self._fits(ideal, _FINAL_SHARE * self.lab.left) else None
+            )
         if wanted is None:
             self._fix(design, "No design that is left open is both narrow and straight;")
             return self._vouched(design, chooser)
         self._fix(design, "No design that can tell fits the budget;")
-        following = self._choice(chooser.cheapest(USUAL_AIM) or wanted, chooser, "passed")
-        return Settlement(self._choice(design, chooser, "unfinished"), following, chooser.measured)
+        following = self._choice(chooser.cheapest(USUAL_AIM) or wanted, chooser, "passed" * sized)
+        return Settlement(self._choice(design, chooser, "unfinished"), following, sized)
 
     def _within(self, aim: Aim, design: Design, chooser: Chooser) -> Settlement:
         """Settle on a design that meets an aim. Under a low one, spare time goes into a better."""

@@ -92,6 +92,8 @@ def read_study(root: Node, kind: str, title: str) -> Study:
     raced = study.resampled and any(map(study.races, study.methods))
     if not (raced or any(code.iterate for code in programs)):
         spec.unused("newton", "every step here is explicit, or linear and solved directly")
+    for key in left_open:  # their values here are only where the planner starts
+        spec.resolved.pop(key, None)
     return replace(study, notes=tuple(spec.remarks.notes))
 
 

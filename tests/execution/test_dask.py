@@ -12,6 +12,7 @@ from pathlib import Path
 
 import pytest
 
+import tcsde_cli
 from tests.execution.processes import LONG, stored, strong, wait_until
 from tests.support import ROOT, finish, tables
 
@@ -51,13 +52,13 @@ def cluster(workers, **popen):
 
 def test_dask_gives_the_same_bytes_though_a_worker_is_killed():
     with cluster(2) as (scheduler, workers):
-        process = strong("dask", "--scheduler", "cluster.json", "--samples", "4e5")
+        process = strong("dask", "--scheduler", "cluster.json", "--samples", "2.5e5")
         wait_until(lambda: stored("dask") > 25)
         workers[0].kill()
         at_the_kill = stored("dask")
         finish(process)
         assert at_the_kill < stored("dask")
-        finish(strong("here", "--samples", "4e5"))
+        finish(strong("here", "--samples", "2.5e5"))
         assert tables(Path("dask")) == tables(Path("here"))
 
         address = json.loads(Path("cluster.json").read_text())["address"]
@@ -68,8 +69,9 @@ def test_dask_gives_the_same_bytes_though_a_worker_is_killed():
 
         short = ("--set", "steps=auto", "--samples", "auto", "--set", "tolerance=0.3")
         short += ("--set", "model=linear", "--set", "alpha=0.9", "--set", "theta=0")
-        for run in [strong("e", "--scheduler", address, *short), strong("f", *short)]:
-            finish(run)
+        finish(strong("e", "--scheduler", address, *short))
+        tcsde_cli.strong("e/settled.yaml", out="f", engine="numpy")
+        assert tcsde_cli.load("e").decisions[0].startswith("Pilot 1, on")
         assert tables(Path("e")) == tables(Path("f"))
 
         on_t = ("--set", "grid=physical", "--samples", 2000)

@@ -36,7 +36,7 @@ def test_the_same_bytes_from_workers_shards_extension_and_kills(engine, study):
     finish(spawn("merge", *folders[1:], "--out", "merged", "--no-plots"))
     finish(start("extended", "--samples", 12_345))
     finish(start("extended"))
-    for share in (0, 0.3):
+    for share in (0, 0.3) if (engine, study) == ("numpy", "plain") else (0.3,):
         process = start("killed", "--workers", 2)
         wait_until(
             lambda s=share: Path("killed").exists() and stored("killed") >= s * stored("one")

@@ -150,7 +150,7 @@ def test_all_errors_come_at_once():
     with pytest.raises(SpecError) as caught:
         study_of(text)
     keys = {line.split(": ")[1] for line in str(caught.value).splitlines()}
-    assert keys == {"alpha", "model.drift", "sampels", "samples", "seed"}
+    assert keys == {"alpha", "model.drift", "sampels", "seed"}
 
 
 def test_text_in_an_unknown_encoding_is_not_guessed():

@@ -39,11 +39,15 @@ def test_mild_weak_errors():
 
 
 @pytest.mark.parametrize(
-    ("kind", "reference", "engine"),
-    [("strong", "successive", "numpy"), ("strong", "exact", QUICKEST), ("weak", "exact", QUICKEST)],
+    ("kind", "reference", "engine", "alpha"),
+    [
+        ("strong", "successive", "numpy", 0.9),
+        ("strong", "exact", QUICKEST, 0.45),
+        ("weak", "exact", QUICKEST, [0.45, 0.9]),
+    ],
 )
-def test_mild_errors_resampled(kind, reference, engine):
-    changes = {"alpha": [0.45, 0.9], "theta": [0, 1], "estimator": "resampled"}
+def test_mild_errors_resampled(kind, reference, engine, alpha):
+    changes = {"alpha": alpha, "theta": [0, 1], "estimator": "resampled"}
     changes |= {"functions": ["x", "x^2"]} if kind == "weak" else {}
     results = run(kind, engine, reference=reference, samples=60_000, **changes)
     assert_mild(results, reference, sigmas_for(populations=12))

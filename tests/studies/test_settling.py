@@ -152,9 +152,9 @@ def test_an_exact_scheme_stops_early_and_a_hopeless_row_does_not_stop_the_others
 
 
 def test_a_budget_that_ends_first_leaves_the_next_study_which_a_larger_one_removes(monkeypatch):
-    with monkeypatch.context() as patch:  # a machine on which an hour buys a fifth of a second
+    with monkeypatch.context() as patch:  # a machine on which an hour buys two seconds
         patch.setattr(
-            Pace, "wall", lambda _, plan: 2e4 * cost.seconds(plan, "numpy", tiers(plan.study))
+            Pace, "wall", lambda _, plan: 2e3 * cost.seconds(plan, "numpy", tiers(plan.study))
         )
         result = command(
             {**GEOMETRIC, "tolerance": 1e-3}, "--out", "o", "--budget", "1h", "--check"
