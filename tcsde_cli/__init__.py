@@ -8,10 +8,20 @@ from typing import TYPE_CHECKING, Any
 from tcsde_cli.errors import RunError, SpecError
 
 if TYPE_CHECKING:
-    from tcsde_cli.api import Results, load, plot, strong, weak
+    from tcsde_cli.api import Results, load, moments, plot, strong, weak
 
 __version__ = "0.1.0"
-__all__ = ["Results", "RunError", "SpecError", "__version__", "load", "plot", "strong", "weak"]
+__all__ = [
+    "Results",
+    "RunError",
+    "SpecError",
+    "__version__",
+    "load",
+    "moments",
+    "plot",
+    "strong",
+    "weak",
+]
 
 
 def __getattr__(name: str) -> Any:

@@ -54,13 +54,29 @@ def weak(
     return _run("weak", spec, out, workers, engine, cost, budget)
 
 
+def moments(
+    spec: Spec,
+    *,
+    out: Place | None = None,
+    workers: int | None = 1,
+    engine: str = "auto",
+    cost: bool = False,
+    budget: float | str | None = None,
+) -> Results:
+    """Estimate moments as functions of time, in `moments` and `trends` of what comes back.
+
+    The arguments are those of `strong`. `cost` is refused, and `budget` has no effect.
+    """
+    return _run("moments", spec, out, workers, engine, cost, budget)
+
+
 def load(out: Place) -> Results:
     """Read the results stored in a folder."""
     return load_results(Path(out))
 
 
 def plot(results: Results, out: Place) -> Path:
-    """Write orders.png and orders.pdf in the folder `out`, and give the path of the first."""
+    """Write the plot as PNG and PDF in the folder `out`, and give the path of the first."""
     return draw(results, Path(out))
 
 

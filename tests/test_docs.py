@@ -11,7 +11,7 @@ from tcsde_cli.cli.main import main
 from tcsde_cli.language.functions import FUNCTIONS
 from tcsde_cli.schemes.built_in import BUILT_IN
 from tcsde_cli.schemes.vocabulary import step_functions
-from tcsde_cli.spec import model, read, schemes
+from tcsde_cli.spec import model, schemes, setting
 from tcsde_cli.spec.clock import CLOCKS
 from tcsde_cli.spec.levy import MEASURES
 from tests.support import ROOT, rows, study, tcsde
@@ -48,7 +48,7 @@ def test_the_python_example_runs(capsys):
 
 def test_every_key_option_column_and_cause_is_documented():
     tables = [*MEASURES.values(), *CLOCKS.values()]
-    keys = {*read.KEYS, *model.KEYS, *MEASURES, *CLOCKS, *FUNCTIONS}
+    keys = {*setting.KEYS, *model.KEYS, *MEASURES, *CLOCKS, *FUNCTIONS}
     assert keys | {key for *_, own in tables for key in own} <= words("spec.md")
     functions = step_functions(study().equation)
     assert {*schemes.KEYS, *BUILT_IN, *functions} <= words("schemes.md") | {"taylor-1.5"}

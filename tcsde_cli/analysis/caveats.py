@@ -11,9 +11,19 @@ from tcsde_cli.model.equation import Equation
 from tcsde_cli.model.small_jumps import StableLike
 from tcsde_cli.notation import show
 from tcsde_cli.spec.levy import MOST_NODES
-from tcsde_cli.spec.study import Setting
+from tcsde_cli.spec.study import Setting, Study
 
 _QUADRATURE_TOLERANCE = 1e-4  # of the jumps' size: under the error of any usual ladder
+
+
+def shared_errors(study: Study, totals: Mapping[int, Sums]) -> tuple[str, ...]:
+    """Give all of these warnings that a finished study needs."""
+    nodes = (study.resolved["model"].get("levy") or {}).get("nodes")
+    return (
+        *quadrature_warning(study.equation, totals, nodes),
+        *small_jump_warning(study.equation),
+        *stride_warning(study, study.fine),
+    )
 
 
 def quadrature_warning(

@@ -65,10 +65,37 @@ class CostRow(Row):
 
 
 @dataclass(frozen=True)
+class MomentRow(Row):
+    """A row of moments.csv. A number that is not known is NaN."""
+
+    step: float
+    t: float
+    mean: float
+    ci_low: float
+    ci_high: float
+    samples: int
+    unresolved: str = ""  # why this mean cannot be taken at face value
+    exact: float = math.nan  # the solution's own, with no scheme
+
+
+@dataclass(frozen=True)
+class TrendRow(Row):
+    """A row of trends.csv."""
+
+    step: float
+    trend: str
+    power: float
+    power_low: float
+    power_high: float
+    reason: str
+    cause: str = ""  # the name of that reason, if the trend is inconclusive
+
+
+@dataclass(frozen=True)
 class Results:
     """The tables of a study, and what must be known to read them."""
 
-    kind: str  # "strong" or "weak"
+    kind: str  # "strong", "weak" or "moments"
     title: str
     reference: str  # a step, "exact" or "successive"
     errors: tuple[ErrorRow, ...]
@@ -80,6 +107,11 @@ class Results:
     decisions: tuple[str, ...] = ()  # the planner's, if the spec left the design to it
     settled: str = ""  # then, the text of an ordinary spec that gives these tables
     next: str = ""  # and that of the study to run next, if the budget ended first
+    moments: tuple[MomentRow, ...] = ()  # a moment study has these two, and no errors or orders
+    trends: tuple[TrendRow, ...] = ()
+
+    def moments_of(self, trend: TrendRow) -> list[MomentRow]:
+        return [r for r in self.moments if (r.series, r.step) == (trend.series, trend.step)]
 
     def errors_of(self, order: OrderRow) -> list[ErrorRow]:
         return [row for row in self.errors if row.series == order.series]

@@ -6,7 +6,10 @@ from fractions import Fraction
 from functools import cached_property
 from itertools import product
 
+import numpy as np
+
 from tcsde_cli.analysis.results import label
+from tcsde_cli.language.printing import numpy_function
 from tcsde_cli.model.grids import Grid
 from tcsde_cli.model.integrability import function_has_no_mean, norm_is_infinite
 from tcsde_cli.schemes.orders import Measure, held_never_converges
@@ -15,6 +18,9 @@ from tcsde_cli.spec.study import Study, Timing
 from tcsde_cli.theory.predicted import Prediction
 from tcsde_cli.theory.prediction import predict
 from tcsde_cli.theory.theory import Theory, theory_of
+
+_FAR = (1e6, 1e12)  # times a state: between these a bounded function hardly grows
+_LEVEL = 1.5  # times its size at the first; log x doubles
 
 
 @dataclass(frozen=True)
@@ -82,6 +88,16 @@ class Series:
         if measure.function is not None:
             return function_has_no_mean(equation, states, measure.function)
         return norm_is_infinite(equation, states, measure.power)
+
+    @property
+    def bounded(self) -> bool:
+        """Whether the measure is a bounded function."""
+        if self.measure.function is None:
+            return False
+        function = numpy_function(self.study.equation.state, self.measure.function)
+        directions = np.random.default_rng(0).normal(size=(len(self.study.equation.x0), 64))
+        near, far = (np.abs(function(*(radius * directions))).max() for radius in _FAR)
+        return bool(np.isfinite(far) and far <= _LEVEL * near)
 
     @property
     def predicted(self) -> float:

@@ -8,7 +8,17 @@ import numpy as np
 from tcsde_cli.analysis.moments import Moments
 from tcsde_cli.arrays import Floats, Ints
 
+BY_TIME = ("overflow", "underflow", "doubt", "negative")  # the statistics of a moment study
+LATE_WINDOWS = 2  # of operational time, whose means come after those at a moment study's times
 _BY_SERIES = ("beyond",)
+_MOST_IN_A_GROUP = 32  # times whose covariances are kept
+
+
+def time_groups(count: int) -> list[list[int]]:
+    """Part a curve's means into `Moments`. The first is spread over all times, to the last."""
+    groups = -(-count // _MOST_IN_A_GROUP)
+    spread = [sorted(range(count - 1 - k, -1, -groups)) for k in range(groups)]
+    return [*spread, list(range(count, count + LATE_WINDOWS))]
 
 
 @dataclass(frozen=True)
@@ -30,6 +40,16 @@ class Sums:
     | --- | --- |
     | `quadrature` | the compensator's error and its size, summed over some final states |
     | `beyond` | by series: the share of a resampled estimate that was not reached, summed |
+
+    A moment study has its series by rung, clock, function and group of times. In place of `beyond`
+    it has these, by rung, clock, function and time, each summed over the samples:
+
+    | statistic | content |
+    | --- | --- |
+    | `overflow` | the size of the part of a mean that was not reached, and may be far larger |
+    | `underflow` | the same, where the paths had all but died out |
+    | `doubt` | about the variance that resampling has added to the logarithm of a sample |
+    | `negative` | above 0 if the function took a negative value |
     """
 
     series: tuple[Moments, ...]  # by comparison, then measure; the last component is the solution

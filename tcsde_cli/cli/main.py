@@ -131,6 +131,18 @@ def weak(**options: Any) -> None:
     _run_study("weak", options)
 
 
+@main.command()
+@_study
+def moments(**options: Any) -> None:
+    """Estimate moments as functions of time, and tell whether they decay, settle or grow.
+
+    \b
+    Example:
+      tcsde moments --config study.yaml --set 'times={from: 0.1, to: 1000}'
+    """
+    _run_study("moments", options)
+
+
 def _run_study(kind: str, options: dict[str, Any]) -> None:
     began = time.monotonic()  # the imports count against a budget
     from tcsde_cli.cli.studies import study_command
@@ -168,8 +180,8 @@ def plot(folder: Path) -> None:
     from tcsde_cli.cli.console import Console
     from tcsde_cli.studies.folders import redraw
 
-    redraw(folder, Console())
-    click.echo(f"Wrote orders.png and orders.pdf in {folder}")
+    name = redraw(folder, Console()).stem
+    click.echo(f"Wrote {name}.png and {name}.pdf in {folder}")
 
 
 @main.command()

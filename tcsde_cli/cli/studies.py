@@ -1,4 +1,4 @@
-"""The options and exit statuses of `tcsde strong`, `weak` and `merge`."""
+"""The options and exit statuses of `tcsde strong`, `weak`, `moments` and `merge`."""
 
 import json
 import sys
@@ -83,5 +83,6 @@ def merge_command(
 def _exit_with_status(results: Results, check: bool) -> None:
     if results.failures:
         sys.exit(FAILED)
-    if check and any(row.verdict in ("lower", "inconclusive") for row in results.orders):
+    said = {row.verdict for row in results.orders} | {row.trend for row in results.trends}
+    if check and said & {"lower", "inconclusive"}:
         sys.exit(NOT_CONFIRMED)

@@ -1,6 +1,6 @@
-"""One pass over the noise that steps every method on every level."""
+"""The methods and levels that are stepped together, and the noise that they need."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
@@ -8,15 +8,13 @@ from functools import cached_property
 import numpy as np
 
 from tcsde_cli.arrays import Floats, Ints
-from tcsde_cli.engines.levels import Engine, Level, Track
-from tcsde_cli.engines.numpy_engine import take_step
 from tcsde_cli.language.expressions import constant
 from tcsde_cli.language.symbols import NOMINAL
 from tcsde_cli.model.clocks import Clock, Random, Stable, Steady
 from tcsde_cli.model.equation import Equation
 from tcsde_cli.model.grids import Grid
 from tcsde_cli.model.one_time import steadied, steady_times
-from tcsde_cli.noise.chunks import Batch, Chunk, Noise, reaching
+from tcsde_cli.noise.chunks import Batch, Chunk, Noise
 from tcsde_cli.noise.physical import PhysicalNoise
 from tcsde_cli.noise.streams import Stream, generator
 from tcsde_cli.noise.walks import walk_to
@@ -56,6 +54,11 @@ class Ladder:
     def crossings(self) -> bool:
         """Whether it draws a stable clock on the physical grid."""
         return self.drawn == "E" and isinstance(self.clock, Stable)
+
+    @property
+    def waits(self) -> bool:
+        """Whether the state moves between its grid points, while E rests."""
+        return self.drawn == "t" and bool(self.equation.time_drift)
 
     @cached_property
     def areas(self) -> int:
@@ -103,88 +106,3 @@ class Ladder:
         if self.clock and self.drawn == "E":
             return PhysicalNoise(*given, self.clock, self.areas)
         return Noise(*given, self.drawn == "t", self.areas)
-
-
-# Called after each chunk with a track for each rung, in the ladder's order.
-Watcher = Callable[[Chunk, Sequence[Track]], None]
-
-
-def simulate(
-    ladder: Ladder,
-    engine: Engine,
-    noise: Noise,
-    watcher: Watcher | None = None,
-    traced: bool = False,
-    start: tuple[int, Sequence[Floats]] | None = None,
-) -> list[Track]:
-    """Run every path to its horizon, and give a track for each rung.
-
-    With `traced`, the watcher finds in each track the state after every step of the chunk.
-    `start` is a time in fine steps, on every rung's grid, and each rung's states there, which are
-    overwritten. Horizons are counted from it.
-    """
-    if start is None:
-        x0 = noise.starts(ladder.equation.starts)
-        start = 0, [x0.copy() for _ in ladder.rungs]
-    count, (origin, states) = len(noise.ends), start
-    levels: dict[tuple[int, bool], Level] = {}
-    tracks = []
-    for rung, x in zip(ladder.rungs, states, strict=True):
-        code, key = ladder.program(rung.method), (rung.ratio, rung.method.lands)
-        collected, unsolved = np.zeros((len(code.c), count)), np.zeros(count, bool)
-        theta = rung.method.theta or 0.0
-        tracks.append(Track(code, theta, x, collected, unsolved, np.zeros((0, 0, 0))))
-        if key not in levels:
-            w = np.zeros((noise.rows, count))
-            levels[key] = Level(*key, [], noise.ends, w, origin, noise.step)
-        levels[key].tracks.append(tracks[-1])
-
-    waits = ladder.drawn == "t" and bool(ladder.equation.time_drift)
-    # Overflow is not an exception here: it stays in its path, and is counted at the end.
-    with np.errstate(all="ignore"):
-        for chunk in noise.chunks(engine):
-            for level in levels.values():
-                for track in level.tracks if traced else ():
-                    shape = (len(level.completed(chunk)), len(track.x), chunk.w.shape[2])
-                    track.trace = np.zeros(shape)
-                engine.advance(level, chunk)
-                _remember_w(level, chunk, level.lands or waits)
-            if watcher:
-                watcher(chunk, tracks)
-        for level in levels.values():
-            if level.lands:
-                _step_to_horizon(level, noise)
-            elif waits:
-                _wait_for_horizon(level, noise)
-    return tracks
-
-
-def _remember_w(level: Level, chunk: Chunk, of_stopped: bool) -> None:
-    """Keep the noise at the level's last grid point, which the next chunk may no longer hold."""
-    width = chunk.w.shape[2]
-    row = chunk.stop // level.ratio * level.ratio - chunk.start
-    stopped = width
-    if of_stopped:  # paths that stop in this chunk need it too, for their last step
-        stopped = int(reaching(level.ends, chunk.stop))
-        rows = level.ends[stopped:width] // level.ratio * level.ratio - chunk.start
-        paths = stopped + np.flatnonzero(rows >= 0)
-        level.w[:, paths] = chunk.w[rows[rows >= 0], :, paths].T
-    if row >= 0:
-        level.w[:, :stopped] = chunk.w[row, :, :stopped]
-
-
-def _step_to_horizon(level: Level, noise: Noise) -> None:
-    points = level.ends // level.ratio * level.ratio
-    which = np.flatnonzero(noise.horizons > points)
-    time = (level.origin + points[which]).astype(float) * level.fine
-    dt: Floats = (noise.horizons[which] - points[which].astype(float)) * level.fine
-    if len(which):
-        take_step(level, which, time, dt, (noise.w_end - level.w)[:, which])
-
-
-def _wait_for_horizon(level: Level, noise: Noise) -> None:
-    """Take a last step in which only t moves, from the level's last grid point to T."""
-    time = (level.ends // level.ratio * level.ratio).astype(float) * level.fine
-    dw = np.zeros_like(level.w)
-    dw[-1] = noise.w_end[-1] - level.w[-1]
-    take_step(level, np.arange(len(time)), time, 0 * time, dw)

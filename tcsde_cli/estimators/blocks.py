@@ -8,7 +8,7 @@ from itertools import pairwise
 from tcsde_cli.analysis.sums import Sums
 from tcsde_cli.estimators.plan import Plan
 from tcsde_cli.estimators.provenance import Origin
-from tcsde_cli.spec.study import POPULATION, Study
+from tcsde_cli.spec.study import Study
 
 # (up to this path, blocks of this size). Where a block lies depends on nothing but its first path,
 # so a larger study begins with the blocks of a smaller one. Changing this changes every result.
@@ -20,7 +20,6 @@ _SIZES = (
     (10**10, 10**6),
     (10**12, 10**8),
 )
-_BATCH = 10_000  # the most paths that share random streams
 
 
 @dataclass(frozen=True, order=True)
@@ -64,12 +63,12 @@ def tiers(study: Study, edges: Iterable[int] = ()) -> list[Block]:
         (first, stop - first, sum(first < count for count in study.counts) % len(study.counts))
         for first, stop in pairwise(sorted({0, *study.counts, *edges}))
     ]
-    return [Block(timing, *span) for timing in range(len(study.timings)) for span in spans]
+    return [Block(timing, *span) for timing in range(study.sources) for span in spans]
 
 
 def batches(study: Study, block: Block) -> list[Block]:
     """Split a block into the runs of paths that have random streams of their own."""
-    stop, size = block.start + block.size, POPULATION if study.resampled else _BATCH
+    stop, size = block.start + block.size, study.paths_a_batch
     return [
         replace(block, start=k, size=min(size, stop - k)) for k in range(block.start, stop, size)
     ]

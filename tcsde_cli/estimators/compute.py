@@ -10,13 +10,14 @@ import numpy as np
 from tcsde_cli.analysis.moments import Moments
 from tcsde_cli.analysis.sums import Sums
 from tcsde_cli.arrays import Floats, Ints
+from tcsde_cli.engines.flight import simulate
 from tcsde_cli.engines.gaps import Gaps
-from tcsde_cli.engines.ladder import simulate
 from tcsde_cli.engines.levels import Engine, Track
 from tcsde_cli.estimators.blocks import Block, Computed, batches
 from tcsde_cli.estimators.cost import work
+from tcsde_cli.estimators.curves.batch import curve_sums
 from tcsde_cli.estimators.observe import failures, observe, quadrature_error
-from tcsde_cli.estimators.plan import Plan
+from tcsde_cli.estimators.plan import MomentPlan, Plan
 from tcsde_cli.estimators.provenance import origin
 from tcsde_cli.estimators.resampled import resampled
 from tcsde_cli.noise.chunks import Chunk, Noise
@@ -35,6 +36,11 @@ def compute(
 
 def _sums(plan: Plan, engine: Engine, blocks: Sequence[Block], progress: Progress) -> list[Sums]:
     study = plan.study
+    if isinstance(plan, MomentPlan):
+        parts = (
+            (curve_sums(plan, engine, b, progress) for b in batches(study, one)) for one in blocks
+        )
+        return [reduce(add, own) for own in parts]
     if not study.resampled and all(len(batches(study, block)) == 1 for block in blocks):
         return _plain_sums(plan, engine, blocks, progress)
 
@@ -84,6 +90,6 @@ def _reduce_paths(
     own_gaps = {key: largest[columns] for key, largest in gaps.largest.items()}
     series = tuple(Moments.of(observe(plan, *one, states, own_gaps)) for one in plan.series)
     overflowed, unsolved = failures(states, np.array([track.unsolved[columns] for track in tracks]))
-    quadrature = quadrature_error(plan, times[columns], states)
+    quadrature = quadrature_error(plan.study, times[columns], states[plan.comparisons[0].finest])
     statistics = {"quadrature": quadrature, "beyond": np.zeros(len(series))}
     return Sums(series, overflowed, unsolved, statistics)

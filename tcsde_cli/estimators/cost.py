@@ -12,13 +12,15 @@ from tcsde_cli.estimators.blocks import Block
 from tcsde_cli.estimators.plan import Plan
 from tcsde_cli.language.functions import SMOOTH
 from tcsde_cli.model.clocks import Clock, Mixed
+from tcsde_cli.model.horizon_law import LEAST_HAZARD, reach
 from tcsde_cli.schemes.programs import Program
-from tcsde_cli.spec.study import Study, Timing
+from tcsde_cli.spec.study import MomentStudy, Study, Timing
 
 # Nanoseconds on one core: a normal, an arithmetic operation, a pass of Python; then a function that
 # is compiled to vector instructions, and any other, which numpy has in vectors and numba has not.
 _PRICES = {"numpy": (13.0, 0.4, 500.0, 8.0, 4.0), "numba": (3.0, 0.05, 0.0, 0.7, 16.0)}
 _IN_VECTORS = ("sin", "cos", "exp", "log", "sqrt", "solve")
+_PER_LOOK = 4.0  # at a variable or a function, in each step of a moment study
 _PER_PATH = 40.0  # for each rung: the clock, the sums
 _PER_JUMP = {"numpy": 150.0, "numba": 40.0}
 _PER_CELL, _PER_STRIDE, _STRIDES_A_CROSSING = 2.0, 45.0, 40  # of the clock, where it is drawn
@@ -47,7 +49,11 @@ def _groups(plan: Plan, blocks: Sequence[Block]) -> list[tuple[Plan, Timing, int
     paths = Counter[tuple[int, int]]()
     for block in blocks:
         paths[block.depth, block.timing] += block.size
-    return [(plan.tier(depth), plan.study.timings[t], n) for (depth, t), n in paths.items()]
+    return [
+        (part, plan.study.timings[t], n)
+        for (depth, t), n in paths.items()
+        for part in plan.tier(depth).parts
+    ]
 
 
 def _seconds(plan: Plan, engine: str, timing: Timing, paths: int) -> float:
@@ -55,9 +61,12 @@ def _seconds(plan: Plan, engine: str, timing: Timing, paths: int) -> float:
     ladder, taken = plan.ladder_on(timing), paths * (1 + _mean_steps(plan.study, timing))
     horizon, steps = timing.clock.mean(plan.study.T), max(1.0, _mean_steps(plan.study, timing))
     operation += python * _LONGEST_PATH / min(_NUMPY_WIDTH, plan.study.samples)
-    paths *= _WINDOWS if plan.study.resampled else 1
+    looked_at = isinstance(plan.study, MomentStudy)
+    paths *= _WINDOWS if plan.study.resampled and not looked_at else 1
     rungs = len(ladder.rungs) + _SHARED_RUNGS
     per_step = normal * len(ladder.equation.increments)
+    if looked_at:
+        per_step += _PER_LOOK * (len(ladder.equation.x0) + len(plan.study.measures))
     if ladder.drawn == "t":
         per_step += 2 * _PER_STRIDE * _parts(timing.clock)
     elif ladder.drawn:
@@ -85,6 +94,10 @@ def duration(time: float) -> str:
 
 
 def _mean_steps(study: Study, timing: Timing) -> float:
+    if isinstance(study, MomentStudy) and (timing.grid.steady or not study.drawn):
+        served = (timing,) if study.drawn else study.timings
+        far = max(reach(one.clock, study.T, LEAST_HAZARD) for one in served)
+        return (float(study.T) if study.physical else far) / float(study.fine)  # unless all die out
     if study.resampled:  # a particle and its copies, far into the clock's tail
         (far,) = timing.clock.horizons_at(np.array([_FAR_HAZARD]), study.T, study.fine)
         return _WITH_COPIES * float(far)

@@ -12,9 +12,10 @@ from tcsde_cli.estimators.plan import Comparison, Plan
 from tcsde_cli.language.printing import numpy_function
 from tcsde_cli.language.symbols import PHYSICAL
 from tcsde_cli.schemes.orders import Measure
+from tcsde_cli.spec.study import Study
 
 _QUADRATURE_CHECKS = 32  # states in a batch
-_compiled = lru_cache(maxsize=256)(numpy_function)
+compiled = lru_cache(maxsize=256)(numpy_function)
 
 
 def observe(
@@ -27,7 +28,7 @@ def observe(
     """Measure each path: a row for each pair, and a last one for the solution itself."""
     with np.errstate(all="ignore"):
         if measure.function is not None:
-            function = _compiled(plan.study.equation.state, measure.function)
+            function = compiled(plan.study.equation.state, measure.function)
             rungs = {rung for pair in comparison.pairs for rung in pair}
             # Adding 0·x keeps an overflowed path failed under a bounded Φ.
             values = {i: function(*states[i]) + (0 * states[i]).sum(axis=0) for i in rungs}
@@ -49,13 +50,13 @@ def failures(states: Sequence[Floats], unsolved: Flags) -> Ints:
     return np.array([np.sum(failed & ~unsolved, axis=1), np.sum(failed & unsolved, axis=1)])
 
 
-def quadrature_error(plan: Plan, times: Floats | float, states: Sequence[Floats]) -> Floats:
+def quadrature_error(study: Study, times: Floats | float, states: Floats) -> Floats:
     """Check a compensator's Gauss rule at states that the paths really reach."""
-    equation, total = plan.study.equation, np.zeros(2)
-    at_the_end = {PHYSICAL: sympy.Rational(plan.study.T)}
+    equation, total = study.equation, np.zeros(2)
+    at_the_end = {PHYSICAL: sympy.Rational(study.T)}
     for integral in equation.compensator:
         if equation.levy and integral.entangled != 0:
-            points = np.vstack(np.broadcast_arrays(times, *states[plan.comparisons[0].finest]))
+            points = np.vstack(np.broadcast_arrays(times, *states))
             spread = points[:, :: max(1, points.shape[1] // _QUADRATURE_CHECKS)]
             errors = integral.substituted(at_the_end).rule_error(equation.levy, spread)
             total += errors[:, np.isfinite(errors).all(axis=0)].sum(axis=1)

@@ -1,19 +1,19 @@
 """Which rungs a study simulates, and which of them it compares."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property, lru_cache
 from itertools import product
 
-from tcsde_cli.analysis.sums import Places
+from tcsde_cli.analysis.sums import BY_TIME, LATE_WINDOWS, Places, time_groups
 from tcsde_cli.engines.gaps import Pair
 from tcsde_cli.engines.ladder import NEVER, Ladder, Rung
 from tcsde_cli.schemes.built_in import BUILT_IN, closed_form
 from tcsde_cli.schemes.orders import Measure
 from tcsde_cli.schemes.programs import Program
 from tcsde_cli.schemes.scheme import Method
-from tcsde_cli.spec.study import Study, Timing
+from tcsde_cli.spec.study import MomentStudy, Study, Timing
 
 _RACED_STEPS = 3  # the finest ones
 
@@ -41,6 +41,21 @@ class Plan:
     def series(self) -> list[tuple[Comparison, Measure]]:
         """What each of a block's moments belongs to."""
         return list(product(self.comparisons, self.study.measures))
+
+    @property
+    def shapes(self) -> list[tuple[int, bool]]:
+        """The components of each of a block's moments, and whether their means can be negative."""
+        return [(len(c.pairs) + 1, measure.function is not None) for c, measure in self.series]
+
+    @property
+    def statistics(self) -> dict[str, tuple[int, ...]]:
+        """The shape of each of a block's statistics."""
+        return {"quadrature": (2,), "beyond": (len(self.series),)}
+
+    @property
+    def parts(self) -> list["Plan"]:
+        """The plans that are simulated one after another."""
+        return [self]
 
     def ladder_on(self, timing: Timing) -> Ladder:
         """Give the ladder as it runs on one clock. Its rungs are in the same order on all."""
@@ -80,6 +95,43 @@ class Plan:
         return list(programs), any(ladder.crossings for ladder in ladders)
 
 
+@dataclass(frozen=True)
+class MomentPlan(Plan):
+    """A moment study. Each rung, which is a method at a step, is simulated alone."""
+
+    study: MomentStudy
+
+    @property
+    def runs(self) -> list[tuple[Method, Fraction]]:
+        return list(product(self.study.methods, self.study.steps))
+
+    @property
+    def columns(self) -> tuple[int, int, int]:
+        """The clocks, functions and times for which a rung's paths give means."""
+        study = self.study
+        return len(study.served_by(0)), len(study.measures), len(study.times) + LATE_WINDOWS
+
+    @property
+    def shapes(self) -> list[tuple[int, bool]]:
+        curves = len(self.runs) * math.prod(self.columns[:2])
+        return [(len(group), True) for group in time_groups(len(self.study.times))] * curves
+
+    @property
+    def statistics(self) -> dict[str, tuple[int, ...]]:
+        return {"quadrature": (2,)} | dict.fromkeys(BY_TIME, (len(self.runs), *self.columns))
+
+    @property
+    def parts(self) -> list[Plan]:
+        return [
+            Plan(
+                replace(self.study, steps=(step,)),
+                replace(self.ladder, fine=step, rungs=(Rung(method, 1),)),
+                (),
+            )
+            for method, step in self.runs
+        ]
+
+
 _on = lru_cache(maxsize=64)(Ladder.on)
 
 
@@ -89,6 +141,12 @@ def plan_study(study: Study, raced: bool = False) -> Plan:
     Nothing reads those pairs. Blocks of format 1 hold them, and a resampled study keeps them
     because they steer its resampling, and so are a part of what its seed gives.
     """
+    if isinstance(study, MomentStudy):
+        alone = tuple(Rung(method, 1) for method in study.methods for _ in study.steps)
+        return MomentPlan(
+            study, Ladder(study.equation, study.fine, alone, study.newton, study.drawn), ()
+        )
+
     rungs: dict[Rung, int] = {}
     fine = study.fine
 

@@ -1,18 +1,21 @@
 """Running a block again on one rung, to see where a path failed."""
 
+import time
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
 from tcsde_cli.arrays import Floats
-from tcsde_cli.engines.ladder import simulate
+from tcsde_cli.engines.flight import simulate
 from tcsde_cli.engines.levels import Track
 from tcsde_cli.engines.numpy_engine import NumpyEngine
 from tcsde_cli.estimators import cost
 from tcsde_cli.estimators.blocks import Block, batches
 from tcsde_cli.estimators.compute import plain_noise
-from tcsde_cli.estimators.plan import Plan
+from tcsde_cli.estimators.curves.batch import rung_samples
+from tcsde_cli.estimators.plan import MomentPlan, Plan
 from tcsde_cli.noise.chunks import Chunk
 
 _MOST_SECONDS = 10  # by the cost model; a block is a small part of any study that takes longer
@@ -29,6 +32,23 @@ def last_point(plan: Plan, block: Block, rung: int) -> Floats | None:
             break
         if (point := _replay(plan, alone, span)) is not None:
             return point
+    return None
+
+
+def last_point_of_curve(plan: MomentPlan, block: Block, rung: int) -> Floats | None:
+    """Do the same for a rung of a moment study."""
+    began = time.monotonic()
+
+    def keep_time(work: float) -> None:
+        if time.monotonic() > began + _MOST_SECONDS:
+            raise TimeoutError
+
+    with suppress(TimeoutError):  # the cost model cannot know how soon a failure ends a run
+        for span in batches(plan.study, block):
+            if (
+                point := rung_samples(plan, NumpyEngine(), span, rung, keep_time).last_point
+            ) is not None:
+                return point
     return None
 
 

@@ -16,11 +16,13 @@ import numpy as np
 from tcsde_cli.analysis.moments import Moments
 from tcsde_cli.analysis.sums import Sums
 from tcsde_cli.arrays import Flags, Floats, Ints
-from tcsde_cli.engines.ladder import NEVER, simulate
+from tcsde_cli.engines.flight import simulate
+from tcsde_cli.engines.ladder import NEVER
 from tcsde_cli.engines.levels import Engine
 from tcsde_cli.estimators.blocks import Block
 from tcsde_cli.estimators.observe import failures, observe, quadrature_error
 from tcsde_cli.estimators.plan import Plan
+from tcsde_cli.model.horizon_law import LEAST_HAZARD
 from tcsde_cli.noise.chunks import Batch
 from tcsde_cli.noise.paired_jumps import paired_jumps
 from tcsde_cli.noise.streams import Stream, generator
@@ -28,8 +30,7 @@ from tcsde_cli.spec.study import Timing
 
 # Of the offspring: by weight alone (which bounds the weights), by the solution, by the errors.
 _SHARES = (0.1, 0.4, 0.5)
-# In units of the clock's cumulative hazard: a run goes on at least until P(E(T) > s) is 1e-6.
-_LEAST_HAZARD, _MOST_HAZARD = 13.8, 200.0
+_MOST_HAZARD = 200.0  # the clock's cumulative hazard, at which a run gives up
 _NEGLIGIBLE = 1e-4  # a share of the estimate far under any interval's width
 # Windows in a mean horizon. The weights must not spread far in one, but each costs a resampling.
 _FEWEST_WINDOWS, _MOST_WINDOWS, _USUAL_WINDOW = 8, 256, 1 / 8
@@ -75,10 +76,11 @@ def resampled(plan: Plan, engine: Engine, batch: Block, pulse: Callable[[], None
         tally.add(math.exp(-before) * inside, values[:, size:])
         if inside and window % _CHECK_EVERY == 0:
             time = (origin + length) * float(ladder.fine)
-            tally.quadrature += math.exp(-before) * quadrature_error(plan, time, moved.states)
+            finest = moved.states[plan.comparisons[0].finest]
+            tally.quadrature += math.exp(-before) * quadrature_error(study, time, finest)
         sizes = np.abs(values[:, :size])
         ahead = math.exp(-hazard) * sizes.sum(axis=1)  # what the rest adds if nothing grows
-        settled = hazard >= _LEAST_HAZARD and np.all(ahead <= _NEGLIGIBLE * tally.absolute)
+        settled = hazard >= LEAST_HAZARD and np.all(ahead <= _NEGLIGIBLE * tally.absolute)
         if settled or hazard >= _MOST_HAZARD or tally.largest > _LARGEST_VALUE:
             break
         population = moved.take(*_resample(rng, moved.weights[:size], sizes, tally.cuts - 1))

@@ -136,9 +136,11 @@ def _start_tasks(
     monitor.note(f"Computing {len(blocks)} blocks with the {engine.name} engine on {where}")
     if (wait := expected / max(1, workers)) > _LONG:
         whose = "" if workers else " of one core's time"
+        unless = ", unless its paths die out" * (plan.study.kind == "moments")
         fast = "the extra `fast`, " if engine.name == "numpy" else ""
         monitor.warn(
-            f"This study will take roughly {cost.duration(wait)}{whose}. Fewer samples, coarser "
+            f"This study will take roughly {cost.duration(wait)}{whose}{unless}. Fewer "
+            "samples, coarser "
             f"steps, {fast}or --shard on a cluster would shorten it."
         )
     monitor.start(cost.work(plan, blocks))

@@ -6,7 +6,8 @@ from fractions import Fraction
 from itertools import product
 
 from tcsde_cli.analysis.results import CostRow, Results
-from tcsde_cli.engines.ladder import Rung, simulate
+from tcsde_cli.engines.flight import simulate
+from tcsde_cli.engines.ladder import Rung
 from tcsde_cli.engines.levels import Engine
 from tcsde_cli.estimators.plan import Plan
 from tcsde_cli.schemes.scheme import Method

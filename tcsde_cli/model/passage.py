@@ -30,7 +30,10 @@ class Passage:
     hazards: Floats
 
     def hazard(self, time: float) -> float:
-        return max(0.0, float(self.spline(time))) if time <= self.times[-1] else math.inf
+        return float(self.hazards_at(np.array(time)))
+
+    def hazards_at(self, times: Floats) -> Floats:
+        return np.where(times <= self.times[-1], np.maximum(0, self.spline(times)), np.inf)
 
     def time_at(self, hazards: Floats) -> Floats:
         """Invert H, which turns standard exponentials into draws of E(T)."""
@@ -44,12 +47,12 @@ class Passage:
         return float(np.trapezoid(np.exp(-self.hazards), self.times))
 
 
-def tabulate(exponent: Exponent, T: float) -> Passage:
+def tabulate(exponent: Exponent, T: float, last: float = LAST_HAZARD) -> Passage:
     """Tabulate the law, adding points until the spline through the earlier ones predicts them."""
     from scipy.interpolate import CubicSpline
 
     with np.errstate(all="ignore"):
-        times = np.linspace(0, _last_time(exponent, T), 65)
+        times = np.linspace(0, last_time(exponent, T, last), 65)
         hazards = np.append(0, _hazards(exponent, T, times[1:]))
         rough = np.ones(len(times) - 1, bool)
         while np.isfinite(hazards).all() and len(times) < 20_000:
@@ -72,10 +75,10 @@ def tabulate(exponent: Exponent, T: float) -> Passage:
     )
 
 
-def _last_time(exponent: Exponent, T: float) -> float:
-    """Find where the table may end, by Chernoff's bound H(s) ≥ sφ(u) − uT for every u."""
+def last_time(exponent: Exponent, T: float, last: float) -> float:
+    """Find a time by which H has passed `last`, by Chernoff's bound H(s) ≥ sφ(u) − uT."""
     u = np.geomspace(1e-3, 1e12, 3000) / T
-    return float(np.min((LAST_HAZARD + u * T) / exponent(u)[0]))
+    return float(np.min((last + u * T) / exponent(u)[0]))
 
 
 def _hazards(exponent: Exponent, T: float, s: Floats) -> Floats:

@@ -18,6 +18,10 @@ class Normal:
     def draw(self, rng: np.random.Generator, count: int) -> Floats:
         return rng.normal(self.mean, self.std, count)
 
+    def moment(self, power: int) -> float:
+        nodes, weights = np.polynomial.hermite_e.hermegauss(power + 1)
+        return float(np.average((self.mean + self.std * nodes) ** power, weights=weights))
+
     def __str__(self) -> str:
         return f"normal, of mean {self.mean:g} and std {self.std:g}"
 
@@ -35,6 +39,9 @@ class Uniform:
 
     def draw(self, rng: np.random.Generator, count: int) -> Floats:
         return self.mean + (self.high / 2 - self.low / 2) * rng.uniform(-1, 1, count)
+
+    def moment(self, power: int) -> float:
+        return sum(self.low**k * self.high ** (power - k) for k in range(power + 1)) / (power + 1)
 
     def __str__(self) -> str:
         return f"uniform on [{self.low:g}, {self.high:g}]"

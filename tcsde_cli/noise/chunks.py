@@ -44,6 +44,11 @@ class Chunk:
     w: Floats  # (stop − start + 1, rows, paths still running): W, any ∫W ds, then any clock
     jumps: Events  # in order of time
 
+    def part(self, start: int, stop: int) -> "Chunk":
+        """Give the noise of some of its steps."""
+        own = self.jumps[slice(*self.jumps.step.searchsorted((start, stop)))]
+        return Chunk(start, stop, self.w[start - self.start : stop - self.start + 1], own)
+
 
 class Noise:
     """Batches side by side, with their paths merged into columns by falling horizon."""

@@ -12,19 +12,28 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from tcsde_cli.analysis.results import CostRow, ErrorRow, OrderRow, Results, Row, SamplePath
+from tcsde_cli.analysis.results import (
+    CostRow,
+    ErrorRow,
+    MomentRow,
+    OrderRow,
+    Results,
+    Row,
+    SamplePath,
+    TrendRow,
+)
 from tcsde_cli.errors import SpecError
 from tcsde_cli.files import write_atomically
 from tcsde_cli.report.latex import latex_table
 
 FORMAT = 1  # of run.json and the tables beside it
-PLOTS = ("orders.png", "orders.pdf", "cost.png", "cost.pdf")
+PLOTS = ("orders.png", "orders.pdf", "cost.png", "cost.pdf", "moments.png", "moments.pdf")
 
 PLANNED = "The planner of tcsde wrote this spec."  # how the first comment of such a file begins
 
 _PATH_COLUMNS = ("alpha", "theta", "path", "n", "E", "D")
 
-AnyRow = TypeVar("AnyRow", ErrorRow, OrderRow, CostRow)
+AnyRow = TypeVar("AnyRow", ErrorRow, OrderRow, CostRow, MomentRow, TrendRow)
 
 
 def write_tables(folder: Path, results: Results, record: Mapping[str, Any]) -> None:
@@ -35,11 +44,14 @@ def write_tables(folder: Path, results: Results, record: Mapping[str, Any]) -> N
         ("errors", results.errors),
         ("orders", results.orders),
         ("cost", results.costs),
+        ("moments", results.moments),
+        ("trends", results.trends),
     ):
         if rows:
             header = [field.name for field in fields(rows[0])]
             write_csv(folder / f"{name}.csv", header, map(astuple, rows))
-    write_atomically(folder / "table.tex", latex_table(results))
+    if results.orders:
+        write_atomically(folder / "table.tex", latex_table(results))
     for name, text in (("settled.yaml", results.settled), ("next.yaml", results.next)):
         if text:
             write_atomically(folder / name, text)
@@ -94,6 +106,11 @@ def as_json(results: Results) -> str:
         }
 
     tables = {"orders": [*map(strict, results.orders)], "errors": [*map(strict, results.errors)]}
+    if results.kind == "moments":
+        tables = {
+            "trends": [*map(strict, results.trends)],
+            "moments": [*map(strict, results.moments)],
+        }
     tables |= {"costs": [*map(strict, results.costs)]} if results.costs else {}
     return json.dumps({"format": FORMAT, **_summary(results), **tables}, indent=2)
 
@@ -111,12 +128,13 @@ def read_results(folder: Path) -> Results:
     """Read a result folder's tables and warnings."""
     record = read_record(folder)
     with _reading(folder):
+        moments = record["kind"] == "moments"
         return Results(
             record["kind"],
             record["title"],
             record["reference"],
-            _read_rows(folder / "errors.csv", ErrorRow),
-            _read_rows(folder / "orders.csv", OrderRow),
+            () if moments else _read_rows(folder / "errors.csv", ErrorRow),
+            () if moments else _read_rows(folder / "orders.csv", OrderRow),
             tuple(record["warnings"]),
             tuple(record["failures"]),
             record.get("grid", Results.grid),
@@ -124,6 +142,8 @@ def read_results(folder: Path) -> Results:
             decisions := tuple(record.get("decisions", ())),
             planned_spec(folder / "settled.yaml") if decisions else "",
             planned_spec(folder / "next.yaml") if decisions else "",
+            _read_rows(folder / "moments.csv", MomentRow) if moments else (),
+            _read_rows(folder / "trends.csv", TrendRow) if moments else (),
         )
 
 
@@ -134,7 +154,7 @@ def _reading(folder: Path) -> Iterator[None]:
     except OSError as error:
         raise SpecError(
             f"cannot read {error.filename}: {error.strerror}; "
-            "give a folder written by `tcsde strong`, `weak` or `merge`"
+            "give a folder written by `tcsde strong`, `weak`, `moments` or `merge`"
         ) from None
     except SpecError:
         raise

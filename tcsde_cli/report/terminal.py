@@ -3,12 +3,16 @@
 import math
 from collections.abc import Sequence
 
-from tcsde_cli.analysis.results import ErrorRow, Results, label
+from tcsde_cli.analysis.results import ErrorRow, MomentRow, Results, label
 from tcsde_cli.notation import show
 from tcsde_cli.report.wording import against, decimal, order_text, sample_count, with_interval
 
+_SHOWN_TIMES = 6  # of a curve
+
 
 def summary(results: Results) -> str:
+    if results.kind == "moments":
+        return _moments_summary(results)
     lines = [
         f"{results.title}: {results.kind} errors against {against(results)}, "
         f"{sample_count(results)}"
@@ -33,6 +37,31 @@ def summary(results: Results) -> str:
     surprises = [row.reason for row in results.orders if row.verdict in ("higher", "lower")]
     remarks = dict.fromkeys(reason.split(". ")[0].rstrip(".") + "." for reason in surprises)
     return "\n".join([*lines, "", *columns([titles, *verdicts]), *remarks])
+
+
+def _moments_summary(results: Results) -> str:
+    lines = [f"{results.title}: moments in time, {sample_count(results)}"]
+    verdicts = [("", "late power of t [95%]", "trend")]
+    for trend in results.trends:
+        name, rows = f"{label(*trend.series)}, step {show(trend.step)}", results.moments_of(trend)
+        places = {round(k * (len(rows) - 1) / (_SHOWN_TIMES - 1)) for k in range(_SHOWN_TIMES)}
+        cells = [_moment_cells(rows[k]) for k in sorted(places)]
+        header = ("t", "mean", "95% interval", "exact" * any(cell[3] for cell in cells), "")
+        lines += ["", name, *("  " + line for line in columns([header, *cells]))]
+        power = with_interval(trend.power, trend.power_low, trend.power_high)
+        verdicts.append((name, power, trend.trend + f" ({trend.cause})" * bool(trend.cause)))
+    remarks = dict.fromkeys(row.reason for row in results.trends if row.reason and not row.cause)
+    return "\n".join([*lines, "", *columns(verdicts), *remarks])
+
+
+def _moment_cells(row: MomentRow) -> tuple[str, ...]:
+    return (
+        f"{row.t:.4g}",
+        "-" if math.isnan(row.mean) else f"{row.mean:.3e}",
+        "-" if math.isnan(row.ci_low) else f"[{row.ci_low:.3e}, {row.ci_high:.3e}]",
+        "" if math.isnan(row.exact) else f"{row.exact:.3e}",
+        f"? unresolved: {row.unresolved}" if row.unresolved else "",
+    )
 
 
 def columns(rows: Sequence[Sequence[str]]) -> list[str]:

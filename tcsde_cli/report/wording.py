@@ -27,5 +27,5 @@ def against(results: Results) -> str:
 
 
 def sample_count(results: Results) -> str:
-    counts = sorted({row.samples for row in results.errors})
+    counts = sorted({row.samples for row in results.errors or results.moments})
     return f"{counts[0]} samples" if len(counts) == 1 else f"{counts[0]} to {counts[-1]} samples"

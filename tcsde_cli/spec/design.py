@@ -89,14 +89,13 @@ def read_samples(
     return counts
 
 
-def as_counts(spec: Section, samples: Any, steps: int, resampled: bool) -> tuple[int, ...]:
-    """Give the paths of each step, in whole populations if they are resampled."""
-    counts = given = samples if isinstance(samples, tuple) else (samples,) * steps
-    if resampled:
-        counts = tuple(POPULATION * max(2, math.ceil(count / POPULATION)) for count in given)
+def as_counts(spec: Section, samples: Any, steps: int, population: int) -> tuple[int, ...]:
+    """Give the paths of each step, in whole populations. That of plain sampling is 1."""
+    given = samples if isinstance(samples, tuple) else (samples,) * steps
+    counts = tuple(population * max(2, -(-count // population)) for count in given)
     spec.resolved["samples"] = written = samples_data(counts)
     if counts != given:
-        spec.note("samples", f"raised to {written}: particles come in populations of {POPULATION}")
+        spec.note("samples", f"raised to {written}: particles come in populations of {population}")
     return counts
 
 

@@ -2,17 +2,21 @@
 
 import math
 from fractions import Fraction
+from itertools import product
 
 from tcsde_cli.errors import SpecError
+from tcsde_cli.model.clocks import Random
+from tcsde_cli.model.horizon_law import tails
 from tcsde_cli.notation import show
 from tcsde_cli.spec.section import Section
-from tcsde_cli.spec.study import Setting, Study
+from tcsde_cli.spec.study import MomentStudy, Setting, Study
 
 _MOST_STEPS_A_PATH = 1e13  # a float64 still places a horizon within its step
 _MOST_FINE_STEPS_IN_FINEST = 4096  # more, and nearly all the work is drawing noise
 _MOST_JUMPS_A_FINE_STEP = 256  # a step's jumps are held in memory at once, for every path
 _MOST_STATES = 4096  # numbers that one path holds, over all its levels and methods
 _MOST_ROWS = 4096  # of orders.csv
+_MOST_POINTS = 2**15  # rows of moments.csv, each of which is a hundred numbers in every block
 
 
 def check_study(spec: Section, study: Study) -> None:
@@ -40,7 +44,29 @@ def check_study(spec: Section, study: Study) -> None:
     check_work(spec, study, fine)
 
 
-def check_work(spec: Section, setting: Setting, fine: Fraction) -> None:
+def check_moments(spec: Section, study: MomentStudy) -> None:
+    served = len(study.served_by(0)) * len(study.measures) * len(study.times)
+    points = served * study.sources * len(study.methods) * len(study.steps)
+    if served > _MOST_STATES:
+        spec.fail(
+            "times",
+            f"α × functions × times is {served}, and the limit is {_MOST_STATES}; give fewer",
+        )
+    elif points > _MOST_POINTS:
+        spec.fail("", f"the study has {points} means, and the limit is {_MOST_POINTS}; split it")
+    check_work(spec, study, study.steps[-1], study.steps[0])
+    try:
+        for timing, t in product(study.timings, study.times):
+            if t and isinstance(timing.clock, Random):
+                tails(timing.clock, t)
+    except SpecError as error:
+        spec.fail("clock", f"at t = {float(t):g}, {error}")
+
+
+def check_work(
+    spec: Section, setting: Setting, fine: Fraction, coarsest: Fraction | None = None
+) -> None:
+    """Refuse too many steps of `fine`, and too many jumps in the `coarsest` step of the noise."""
     try:
         horizons = [timing.clock.mean(setting.T) for timing in setting.timings]
     except SpecError as error:
@@ -55,11 +81,15 @@ def check_work(spec: Section, setting: Setting, fine: Fraction) -> None:
         )
     levy = setting.equation.levy
     grids = [timing.grid for timing in setting.timings]
-    jumps = levy.intensity * max(grid.operational(float(fine)) for grid in grids) if levy else 0
+    jumps = (
+        levy.intensity * max(grid.operational(float(coarsest or fine)) for grid in grids)
+        if levy
+        else 0
+    )
     if jumps > _MOST_JUMPS_A_FINE_STEP:
         spec.fail(
             "steps",
-            f"the finest would hold about {jumps:.3g} jumps; give steps "
+            f"{'one' if coarsest else 'the finest'} would hold about {jumps:.3g} jumps; give steps "
             f"under {coarsest_noise(setting):.3g}, or a measure with fewer jumps",
         )
 

@@ -2,37 +2,31 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any
 
 from sympy import Expr
 
-from tcsde_cli.errors import SpecError
 from tcsde_cli.schemes.orders import Measure
-from tcsde_cli.schemes.programs import Newton, program
 from tcsde_cli.spec import design, limits, physical_time, values
-from tcsde_cli.spec.clock import read_timings
-from tcsde_cli.spec.document import Node, standard_keys
-from tcsde_cli.spec.model import Model, read_model
-from tcsde_cli.spec.schemes import read_methods
-from tcsde_cli.spec.section import REQUIRED, Keys, Remarks, Section
-from tcsde_cli.spec.study import Setting, Study
-from tcsde_cli.spec.symbolic import expression
-from tcsde_cli.spec.values import choice, each, integer, number, positive
-
-KEYS = (
-    *("title", "model", "clock", "alpha", "scheme", "theta", "T", "steps", "reference", "samples"),
-    *("seed", "norms", "functions", "expect", "tolerance", "newton", "estimator", "endpoint"),
-    *("grid", "pilots", "allowance"),
+from tcsde_cli.spec.document import Node
+from tcsde_cli.spec.moments import read_moments
+from tcsde_cli.spec.section import REQUIRED, Section
+from tcsde_cli.spec.setting import (
+    function_reader,
+    note_unused_newton,
+    open_root,
+    read_setting_fields,
 )
+from tcsde_cli.spec.study import POPULATION, Setting, Study
+from tcsde_cli.spec.values import choice, each, number, positive
+
 NORMS = ("rms", "mean", "max", "sup")
-NEWTON_KEYS: Keys = {"tolerance": (positive, "1e-10"), "max_iterations": (integer(1, 10_000), 50)}
 
 
 def read_setting(root: Node, title: str) -> Setting:
     """Read what `tcsde paths` needs of a spec."""
-    spec = _open_root(root)
+    spec = open_root(root)
     design.open_keys(spec)
-    _, fields = _read_setting_fields(spec, title, alpha=[0.45, 0.9], steps="2^-10")
+    _, fields = read_setting_fields(spec, title, alpha=[0.45, 0.9], steps="2^-10")
     spec.remarks.raise_problems()
     setting = Setting(**fields)
     physical_time.check_setting(spec, setting)
@@ -42,10 +36,14 @@ def read_setting(root: Node, title: str) -> Setting:
 
 
 def read_study(root: Node, kind: str, title: str) -> Study:
-    """Read a strong or a weak study. `title` is the default."""
-    spec = _open_root(root)
+    """Read a study of some kind: strong, weak or moments. `title` is the default."""
+    spec = open_root(root)
+    if kind == "moments":
+        return read_moments(spec, title)
+    for key in ("times", "population"):
+        spec.unused(key, "it belongs to `tcsde moments`")
     left_open = design.open_keys(spec)
-    model, fields = _read_setting_fields(
+    model, fields = read_setting_fields(
         spec, title, steps=None if "steps" in left_open else REQUIRED
     )
     reference = design.read_reference(spec, model, fields["steps"], "reference" in left_open)
@@ -74,7 +72,9 @@ def read_study(root: Node, kind: str, title: str) -> Study:
         **fields,
         kind=kind,
         reference=reference,
-        counts=design.as_counts(spec, samples, len(fields["steps"]), resampled),
+        counts=design.as_counts(
+            spec, samples, len(fields["steps"]), POPULATION if resampled else 1
+        ),
         measures=measures,
         expect=None if expect is None else float(expect),
         tolerance=float(tolerance),
@@ -86,53 +86,11 @@ def read_study(root: Node, kind: str, title: str) -> Study:
     physical_time.check_study(spec, study)
     limits.check_study(spec, study)
     spec.remarks.raise_problems()
-    programs = (
-        program(study.equation, method, study.newton, study.drawn) for method in study.methods
-    )
-    raced = study.resampled and any(map(study.races, study.methods))
-    if not (raced or any(code.iterate for code in programs)):
-        spec.unused("newton", "every step here is explicit, or linear and solved directly")
+    if not (study.resampled and any(map(study.races, study.methods))):
+        note_unused_newton(spec, study)
     for key in left_open:  # their values here are only where the planner starts
         spec.resolved.pop(key, None)
     return replace(study, notes=tuple(spec.remarks.notes))
-
-
-def _open_root(root: Node) -> Section:
-    spec = Section(standard_keys(root), "", Remarks())
-    if not isinstance(root.value, dict):
-        spec.remarks.raise_problems()
-    # A place to define anchors, and the key by which JSON names its schema.
-    spec.entries = {k: v for k, v in spec.entries.items() if not k.startswith(("x-", "$schema"))}
-    spec.allow(KEYS)
-    return spec
-
-
-def _read_setting_fields(
-    spec: Section, title: str, alpha: Any = REQUIRED, steps: Any = REQUIRED
-) -> tuple[Model, dict[str, Any]]:
-    """Read the fields of a `Setting`. `alpha` and `steps` are defaults."""
-    title = spec.get("title", values.text, title.encode(errors="replace").decode())
-    if not spec.has("model"):
-        spec.fail("model", "is required; for example `model: linear` (see `tcsde list`)")
-    model = read_model(spec.child("model")) if spec.has("model") else Model()
-    fields = {
-        "title": title,
-        "equation": model.equation,
-        "timings": read_timings(spec, alpha),
-        "methods": read_methods(spec, model),
-        "T": spec.get("T", number("a number from 1e-12 to 1e12", lambda T: 1e-12 <= T <= 1e12), 1),
-        "steps": spec.get("steps", values.ladder, steps, example="2^-5..2^-10"),
-        "seed": spec.get("seed", integer(0, 10**30), 0),
-    }
-    tolerance, iterations = spec.child("newton").get_all(NEWTON_KEYS).values()
-    newton = Newton(float(tolerance or 0), iterations)
-    return model, {
-        **fields,
-        "newton": newton,
-        "resolved": spec.resolved,
-        "defaults": spec.defaults,
-        "notes": (),
-    }
 
 
 def _read_measures(
@@ -145,16 +103,8 @@ def _read_measures(
     if scope is None:
         return ()
 
-    def function(node: Node) -> Measure:
-        value = expression(scope)(node)
-        if not value.free_symbols:
-            raise SpecError(f"{node.found()} is a constant; give a function of the state")
-        name = " ".join(values.text(node).split())
-        # In brackets it is the same function, and no spreadsheet takes it for a formula.
-        return Measure(f"({name})" if name[0] in "+-" else name, function=value)
-
     state = [name for name, value in scope.items() if value.is_Symbol]
-    return spec.get("functions", each(function), ["x" if "x" in state else state[0]])
+    return spec.get("functions", each(function_reader(scope)), ["x" if "x" in state else state[0]])
 
 
 def _norm(node: Node) -> Measure:

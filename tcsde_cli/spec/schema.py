@@ -11,10 +11,13 @@ from tcsde_cli.spec.calculus import CALCULI
 from tcsde_cli.spec.clock import CLOCKS, GRIDS
 from tcsde_cli.spec.design import ESTIMATORS, PILOTS
 from tcsde_cli.spec.levy import MEASURES, SMALL_JUMPS
-from tcsde_cli.spec.read import NEWTON_KEYS, NORMS
+from tcsde_cli.spec.moments import POPULATIONS
+from tcsde_cli.spec.read import NORMS
 from tcsde_cli.spec.registry import model_names
 from tcsde_cli.spec.schemes import ENDPOINTS, JUMPS
+from tcsde_cli.spec.setting import NEWTON_KEYS
 from tcsde_cli.spec.starts import LAWS
+from tcsde_cli.spec.times import SPACINGS
 
 Schema = dict[str, Any]
 
@@ -47,12 +50,28 @@ def schema() -> Schema:
         "scheme": (_one_or_more(_name_or_mapping(BUILT_IN, own_scheme)), "Built in, or a formula."),
         "theta": (values, "In [0, 1]. Default: 0."),
         "T": (_VALUE, "The final time. Default: 1."),
+        "times": (
+            {
+                "anyOf": [
+                    values,
+                    _mapping(
+                        **dict.fromkeys(("from", "to", "count"), _VALUE),
+                        spacing={"enum": list(SPACINGS)},
+                    ),
+                ]
+            },
+            "Moment studies: a list, or a range. It replaces T.",
+        ),
+        "population": (
+            _suggested(POPULATIONS),
+            "Moment studies: particles that are resampled together.",
+        ),
         "steps": (values, "A list, or a halving range such as 2^-5..2^-10. Default: auto."),
         "reference": (_suggested(("exact", "successive")), "Default: the finest step / 16."),
         "samples": (values, "The number of paths, or one for each step. Default: auto."),
         "seed": (_VALUE, "Default: 0."),
         "norms": (_one_or_more(_suggested(NORMS)), "Strong studies: a name or p. Default: rms."),
-        "functions": (values, "Weak studies: test functions. Default: x."),
+        "functions": (values, "Test functions. Default: x, and for moments the squared norm."),
         "expect": (_VALUE, "The order that the verdict is held against. Default: the theory's."),
         "tolerance": (_VALUE, "Of the verdict. Default: 0.1."),
         "newton": (_mapping(**dict.fromkeys(NEWTON_KEYS, _VALUE)), "For implicit steps."),
@@ -105,11 +124,11 @@ def _with_keys(names: Iterable[str], keys: Iterable[str]) -> Schema:
     return _mapping(name={"enum": list(names)}, **dict.fromkeys(keys, _one_or_more(_VALUE)))
 
 
-def _name_or_mapping(names: Iterable[str], mapping: Schema) -> Schema:
+def _name_or_mapping(names: Iterable[Any], mapping: Schema) -> Schema:
     return {"anyOf": [{"enum": list(names)}, mapping]}
 
 
-def _suggested(names: Iterable[str]) -> Schema:
+def _suggested(names: Iterable[Any]) -> Schema:
     return _name_or_mapping(names, _VALUE)
 
 

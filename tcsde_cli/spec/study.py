@@ -14,6 +14,7 @@ from tcsde_cli.schemes.orders import Measure, guaranteed_order, lost_to_logarith
 from tcsde_cli.schemes.programs import Drawn, Newton
 from tcsde_cli.schemes.scheme import Method
 
+KINDS = ("strong", "weak", "moments")
 POPULATION = 5000  # particles that are resampled together
 _LOOKS_A_STEP = 64  # at a closed form, for the norm `sup`: what lies between adds about 2%
 
@@ -71,7 +72,7 @@ class Setting:
 class Study(Setting):
     """A setting, with what is to be measured on it and how."""
 
-    kind: str  # "strong" or "weak"
+    kind: str  # one of KINDS
     reference: Fraction | str  # a step, "exact" or "successive"
     counts: tuple[int, ...]  # the paths of each step; a finer one never has more
     measures: tuple[Measure, ...]
@@ -138,6 +139,16 @@ class Study(Setting):
         """How many paths make one independent sample."""
         return POPULATION if self.resampled else 1
 
+    @property
+    def paths_a_batch(self) -> int:
+        """The most paths that share random streams."""
+        return POPULATION if self.resampled else 10_000
+
+    @property
+    def sources(self) -> int:
+        """How many of the clocks, from the first on, have paths of their own."""
+        return len(self.timings)
+
     def races(self, method: Method) -> bool:
         """Whether a scheme is of the kind that format 1 ran against θ = 1: a user's plain one."""
         scheme, equation = method.scheme, self.equation
@@ -165,3 +176,35 @@ class Study(Setting):
         """Whether the levels are compared though they end at different times."""
         exact = all(timing.grid.divides(self.T, step) for step in self.steps)
         return not (method.lands or measure.pathwise or exact)
+
+
+@dataclass(frozen=True)
+class MomentStudy(Study):
+    """A study of E[Φ(X(t))] at several times, of which T is the last. No levels are compared."""
+
+    times: tuple[Fraction, ...] = ()
+    population: int = 1  # particles that are resampled together; 1 for plain sampling
+
+    @property
+    def fine(self) -> Fraction:
+        return self.steps[-1]
+
+    @property
+    def pathwise(self) -> bool:
+        return True
+
+    @property
+    def paths_a_sample(self) -> int:
+        return self.population
+
+    @property
+    def paths_a_batch(self) -> int:
+        return max(5000, self.population)
+
+    @property
+    def sources(self) -> int:
+        return len(self.timings) if self.drawn else 1
+
+    def served_by(self, source: int) -> tuple[Timing, ...]:
+        """Give the clocks for which a source's paths stand."""
+        return (self.timings[source],) if self.drawn else self.timings

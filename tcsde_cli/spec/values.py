@@ -79,20 +79,22 @@ def choice(kind: str, names: Collection[str]) -> Reader[str]:
     return read
 
 
-def items(node: Node) -> list[Node]:
+def items(node: Node, most: int = MOST_ITEMS) -> list[Node]:
     """Give a list, where a single value stands for a list of one."""
     found = node.value if isinstance(node.value, list) else [node]
-    if not 1 <= len(found) <= MOST_ITEMS:
-        raise SpecError(f"found {len(found)} values; give 1 to {MOST_ITEMS}")
+    if not 1 <= len(found) <= most:
+        raise SpecError(f"found {len(found)} values; give 1 to {most}")
     return found
 
 
-def each(read: Reader[Value], distinct: bool = True) -> Reader[tuple[Value, ...]]:
+def each(
+    read: Reader[Value], distinct: bool = True, most: int = MOST_ITEMS
+) -> Reader[tuple[Value, ...]]:
     def read_all(node: Node) -> tuple[Value, ...]:
         values: list[Value] = []
         if distinct:  # where the count is fixed, it tells a pair from a decimal
-            _refuse_decimal_comma(items(node))
-        for item in items(node):
+            _refuse_decimal_comma(items(node, most))
+        for item in items(node, most):
             values.append(read(item))
             if distinct and values[-1] in values[:-1]:
                 raise SpecError(f"{item.found()} is given twice; keep one")

@@ -12,17 +12,17 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
 
+from tcsde_cli.analysis.sums import BY_TIME
 from tcsde_cli.errors import RunError, SpecError
 from tcsde_cli.estimators.blocks import Block, Computed, Shard
 from tcsde_cli.estimators.plan import Plan
 from tcsde_cli.files import prepare_folder, write_atomically
-from tcsde_cli.spec.study import Study
+from tcsde_cli.spec.study import KINDS, Study
 from tcsde_cli.store.codec import decode, encode, fits, numbers_in
 from tcsde_cli.store.identity import fingerprint, identity
 from tcsde_cli.store.migration import from_format_1
 
-FORMAT = 3
-_UNTIERED_FORMAT = 2  # what has no tiers is still written so, for the versions that know no other
+FORMAT = 4
 # What a file that is no block can raise on its way through gzip, JSON and numpy.
 _DAMAGE = (
     *(OSError, EOFError, zlib.error, ValueError, LookupError, TypeError, AttributeError),
@@ -68,8 +68,15 @@ class Store:
         prepare_folder(store.folder)
         write_atomically(out / "blocks" / ".gitignore", "*\n")
         index, count = shard or (0, None)
-        format_ = FORMAT if study.tiered else _UNTIERED_FORMAT
-        job = Job(format_, study.kind, study.resolved, keys, index, count, time.time())
+        job = Job(
+            _format_for(study.tiered, study.kind == "moments"),
+            study.kind,
+            study.resolved,
+            keys,
+            index,
+            count,
+            time.time(),
+        )
         name = f"job-{study.samples}" + f"-{fingerprint({'': study.counts})[:8]}" * study.tiered
         name += f"-{index}of{count}" if shard else ""
         write_atomically(store.folder / f"{name}.json", json.dumps(asdict(job), indent=1))
@@ -89,7 +96,7 @@ class Store:
         return jobs
 
     def save(self, block: Block, computed: Computed) -> None:
-        format_ = FORMAT if block.depth else _UNTIERED_FORMAT
+        format_ = _format_for(bool(block.depth), BY_TIME[0] in computed.sums.statistics)
         record = {"format": format_, **self._header(block), "versions": computed.origin}
         text = json.dumps({**record, "sums": encode(computed.sums)})
         content = gzip.compress(text.encode(), compresslevel=1, mtime=0)
@@ -136,10 +143,15 @@ class Store:
         return self.folder / f"{block.timing}-{block.start}-{block.size}{depth}-{engine}.json.gz"
 
 
+def _format_for(tiered: bool, moments: bool) -> int:
+    """Give the earliest format that can hold something, for the versions that know no later one."""
+    return 4 if moments else 3 if tiered else 2
+
+
 def _checked(job: Job) -> Job:
     numbers = (job.identity["numerics"], *job.counts, job.shard, job.shards or 1)
     sound = all(type(number) is int for number in numbers) and type(job.started) in (int, float)
-    if not (sound and job.kind in ("strong", "weak") and min(numbers[0], numbers[-1]) > 0):
+    if not (sound and job.kind in KINDS and min(numbers[0], numbers[-1]) > 0):
         raise ValueError("no job")
     return job
 

@@ -31,21 +31,21 @@ def decode(data: dict[str, Any]) -> Sums:
 
 def numbers_in(plan: Plan) -> int:
     """Count, roughly, the numbers in the sums of one block."""
-    sizes = [len(comparison.pairs) + 1 for comparison, _ in plan.series]
-    return sum(size * (size + TOP) for size in sizes)
+    return sum(size * (size + TOP) for size, _ in plan.shapes)
 
 
 def fits(sums: Sums, plan: Plan, block: Block) -> bool:
     """Tell whether sums have the shapes and the ranges that this block's must have."""
     count, rungs = block.size // plan.study.paths_a_sample, (len(plan.ladder.rungs),)
-    shapes = {"quadrature": (2,), "beyond": (len(plan.series),)}
+    shapes = plan.statistics
     if any(np.shape(v) != shapes.get(name, np.shape(v)) for name, v in sums.statistics.items()):
+        return False
+    if plan.study.kind == "moments" and shapes.keys() - sums.statistics.keys():
         return False
     arrays: list[tuple[Any, tuple[int, ...], float]] = []  # each with its shape and its bound
     arrays += [(sums.overflowed, rungs, block.size), (sums.unsolved, rungs, block.size)]
-    for (comparison, measure), one in zip(plan.series, sums.series, strict=True):
-        size = len(comparison.pairs) + 1
-        signed = one.mean if measure.function is None else np.abs(one.mean)
+    for (size, has_sign), one in zip(plan.shapes, sums.series, strict=True):
+        signed = np.abs(one.mean) if has_sign else one.mean
         if one.count != count or type(one.count) is not int:
             return False
         # In the moments' units no value is above 1.

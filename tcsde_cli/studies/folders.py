@@ -1,5 +1,6 @@
 """Result folders: publishing results in one, and opening one again."""
 
+import os
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -14,6 +15,7 @@ from tcsde_cli.execution.timing import measure_costs
 from tcsde_cli.report import folder
 from tcsde_cli.spec.document import from_data
 from tcsde_cli.spec.read import read_study
+from tcsde_cli.spec.study import Study
 from tcsde_cli.store.corrections import FIRST_NUMERICS, corrected_since, latest_numerics
 
 
@@ -23,6 +25,22 @@ class Destination:
 
     folder: Path
     plots: bool
+
+
+def refuse_other_tables(out: Path, kind: str) -> None:
+    """Refuse a folder that holds the tables of another sort of study."""
+    for table, kinds in (("orders.csv", ("strong", "weak")), ("trends.csv", ("moments",))):
+        if kind not in kinds and os.path.exists(out / table):
+            raise SpecError(
+                f"{out} holds a study, whose run.json would be lost; give another --out"
+            )
+
+
+def refuse_costs(study: Study, wanted: bool) -> None:
+    if wanted and study.kind == "moments":
+        raise SpecError(
+            "--cost plots errors against seconds, and a moment study has none; use `tcsde weak`"
+        )
 
 
 def with_costs(results: Results, plan: Plan, engine: str, monitor: Monitor) -> Results:
@@ -44,12 +62,16 @@ def publish(
 
 
 def draw(results: Results, out: Path) -> Path:
-    """Write orders.png and orders.pdf, and any plot of costs. Gives the path of the first."""
+    """Write a study's plots, each as PNG and PDF. Gives the path of the first."""
     # matplotlib takes a second to import.
     from tcsde_cli.report.cost_plot import plot_costs
+    from tcsde_cli.report.moment_plot import plot_moments
     from tcsde_cli.report.order_plot import plot_orders
 
     out.mkdir(parents=True, exist_ok=True)
+    if results.kind == "moments":
+        plot_moments(results, out)
+        return out / "moments.png"
     plot_orders(results, out)
     if results.costs:
         plot_costs(results, out)
@@ -63,11 +85,12 @@ def load_results(out: Path) -> Results:
     return replace(results, warnings=(*notes, *results.warnings))
 
 
-def redraw(out: Path, monitor: Monitor) -> None:
-    """Draw a folder's plots again from its tables."""
-    draw(folder.read_results(out), out)
+def redraw(out: Path, monitor: Monitor) -> Path:
+    """Draw a folder's plots again from its tables, and give the path of the first."""
+    first = draw(folder.read_results(out), out)
     for note in _corrections_of(out):
         monitor.warn(note)
+    return first
 
 
 def _corrections_of(out: Path) -> tuple[str, ...]:

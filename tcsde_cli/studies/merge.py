@@ -17,7 +17,13 @@ from tcsde_cli.spec.read import read_study
 from tcsde_cli.store.blocks import Job, Store
 from tcsde_cli.store.corrections import corrected_since, current_numerics
 from tcsde_cli.store.identity import differences, identity
-from tcsde_cli.studies.folders import Destination, publish, with_costs
+from tcsde_cli.studies.folders import (
+    Destination,
+    publish,
+    refuse_costs,
+    refuse_other_tables,
+    with_costs,
+)
 from tcsde_cli.studies.record import study_record
 from tcsde_cli.studies.summary import summarise
 
@@ -45,6 +51,8 @@ def merge_shards(
     job = max(jobs, key=lambda j: (j.counts == [samples], j.counts, j.started))
     job = replace(job, spec={**job.spec, "samples": samples or job.spec["samples"]})
     study = read_study(from_data(job.spec, "the shards' spec"), job.kind, "")
+    refuse_costs(study, cost)
+    refuse_other_tables(destination.folder, study.kind)
     known = identity(study, min(numerics, current_numerics(study)))
     if changed := differences(job.identity, known):
         raise SpecError(

@@ -1,4 +1,4 @@
-"""An order study, from a spec to its tables and plots."""
+"""A study, from a spec to its tables and plots."""
 
 import time
 from collections.abc import Iterator
@@ -23,7 +23,13 @@ from tcsde_cli.spec.yaml_text import parse
 from tcsde_cli.store.blocks import Store
 from tcsde_cli.store.corrections import FIRST_NUMERICS, current_numerics
 from tcsde_cli.store.identity import fingerprint, identity
-from tcsde_cli.studies.folders import Destination, publish, with_costs
+from tcsde_cli.studies.folders import (
+    Destination,
+    publish,
+    refuse_costs,
+    refuse_other_tables,
+    with_costs,
+)
 from tcsde_cli.studies.pilots import Budget
 from tcsde_cli.studies.record import study_record
 from tcsde_cli.studies.settling import Finished, settle
@@ -38,7 +44,7 @@ class Request:
     """A study as a user asks for it."""
 
     spec: Node
-    kind: str  # "strong" or "weak"
+    kind: str  # one of KINDS
     name: str  # the default title
     options: Options
     cost: bool = False  # whether to time the schemes too
@@ -52,6 +58,7 @@ def run_study(request: Request, destination: Destination | None, monitor: Monito
     warn = Monitor().warn if study.open else monitor.warn  # of an open study, the final run will
     choose_engine(request.options.engine, plan_study(study), warn)  # before any folder is made
     if out:
+        refuse_other_tables(out, study.kind)
         prepare_folder(out)
     with _saying_what_is_kept(out):
         if study.open:
@@ -88,7 +95,10 @@ def _read(request: Request, monitor: Monitor) -> Study:
     study = read_study(request.spec, request.kind, request.name)
     for note in study.notes:
         monitor.warn(note)
-    if request.budget is not None and not study.open:
+    refuse_costs(study, request.cost)
+    if request.budget is not None and study.kind == "moments":
+        monitor.warn("A budget has no effect on a moment study, which has no planner")
+    elif request.budget is not None and not study.open:
         monitor.warn("A budget has no effect on this study: its spec gives `steps` and `samples`")
     return study
 

@@ -11,7 +11,8 @@ from tcsde_cli.analysis.causes import advice
 from tcsde_cli.analysis.caveats import small_jump_warning, stride_warning
 from tcsde_cli.analysis.results import SamplePath, label
 from tcsde_cli.arrays import Floats
-from tcsde_cli.engines.ladder import Ladder, Rung, simulate
+from tcsde_cli.engines.flight import simulate
+from tcsde_cli.engines.ladder import Ladder, Rung
 from tcsde_cli.engines.levels import Track
 from tcsde_cli.engines.numpy_engine import NumpyEngine
 from tcsde_cli.errors import SpecError
@@ -27,7 +28,7 @@ from tcsde_cli.schemes.scheme import Method
 from tcsde_cli.spec.document import Node
 from tcsde_cli.spec.read import read_setting
 from tcsde_cli.spec.study import Setting, Timing
-from tcsde_cli.studies.folders import Destination
+from tcsde_cli.studies.folders import Destination, refuse_other_tables
 from tcsde_cli.studies.record import setting_record
 from tcsde_cli.theory.failure import diagnose
 
@@ -60,8 +61,7 @@ def run_paths(
     caveats = small_jump_warning(setting.equation) + stride_warning(setting, setting.steps[-1])
     for note in (*setting.notes, *caveats):
         monitor.warn(note)
-    if (out / "orders.csv").exists():
-        raise SpecError(f"{out} holds a study, whose run.json would be lost; give another --out")
+    refuse_other_tables(out, "paths")
     prepare_folder(out)
 
     drawn, names = draw_paths(setting, wanted.count, wanted.span), setting.equation.names

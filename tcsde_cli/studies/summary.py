@@ -8,7 +8,9 @@ from typing import Any
 import numpy as np
 
 from tcsde_cli.analysis.causes import Finding
-from tcsde_cli.analysis.caveats import quadrature_warning, small_jump_warning, stride_warning
+from tcsde_cli.analysis.caveats import (
+    shared_errors,
+)
 from tcsde_cli.analysis.checks.design import budget
 from tcsde_cli.analysis.estimates import Errors, Interval
 from tcsde_cli.analysis.evidence import Evidence
@@ -16,14 +18,17 @@ from tcsde_cli.analysis.results import ErrorRow, OrderRow, Results, Row
 from tcsde_cli.analysis.series import Series, series_of
 from tcsde_cli.analysis.verdicts import Judgement, judge, unresolved, warnings_by_cause
 from tcsde_cli.estimators.blocks import Totals
-from tcsde_cli.estimators.plan import Plan
+from tcsde_cli.estimators.plan import MomentPlan, Plan
 from tcsde_cli.spec.study import Study
+from tcsde_cli.studies.curves import summarise_curves
 from tcsde_cli.studies.failures import Failures, explain_failures
 
 
 @np.errstate(all="ignore")  # the probes go to states that overflow, and allow for it
 def summarise(plan: Plan, totals: Totals) -> Results:
     """Estimate and judge every series of a study."""
+    if isinstance(plan, MomentPlan):
+        return summarise_curves(plan, totals)
     study, failures = plan.study, explain_failures(plan, totals)
     errors: list[ErrorRow] = []
     orders: list[OrderRow] = []
@@ -33,13 +38,7 @@ def summarise(plan: Plan, totals: Totals) -> Results:
         errors += _error_rows(row, evidence)
         orders.append(_order_row(row, evidence, judgement))
         judgements.append((evidence.series.name, judgement))
-    nodes = (study.resolved["model"].get("levy") or {}).get("nodes")
-    warnings = (
-        *warnings_by_cause(judgements),
-        *quadrature_warning(study.equation, totals.by_timing, nodes),
-        *small_jump_warning(study.equation),
-        *stride_warning(study, study.fine),
-    )
+    warnings = (*warnings_by_cause(judgements), *shared_errors(study, totals.by_timing))
     heading = study.kind, study.title, study.reference_name
     tables = tuple(errors), tuple(orders)
     return Results(*heading, *tables, warnings, failures.lines, study.resolved["grid"])

@@ -7,7 +7,8 @@ from functools import lru_cache
 import numpy as np
 
 from tcsde_cli.arrays import Floats
-from tcsde_cli.engines.ladder import Ladder, Rung, simulate
+from tcsde_cli.engines.flight import simulate
+from tcsde_cli.engines.ladder import Ladder, Rung
 from tcsde_cli.engines.numpy_engine import NumpyEngine, stepper
 from tcsde_cli.model.coefficients import coefficients_of
 from tcsde_cli.model.equation import Equation

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from scipy import optimize
 
-from tcsde_cli.engines.ladder import simulate
+from tcsde_cli.engines.flight import simulate
 from tcsde_cli.engines.numpy_engine import NumpyEngine
 from tcsde_cli.estimators.plan import plan_study
 from tcsde_cli.execution.engines import choose_engine

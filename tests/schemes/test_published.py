@@ -11,7 +11,7 @@ from scipy import optimize
 
 from tcsde_cli import SpecError
 from tcsde_cli.analysis.verdicts import foresee
-from tcsde_cli.engines.ladder import simulate
+from tcsde_cli.engines.flight import simulate
 from tcsde_cli.engines.numpy_engine import NumpyEngine
 from tcsde_cli.estimators.plan import plan_study
 from tcsde_cli.execution.engines import choose_engine

@@ -12,7 +12,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from tcsde_cli import SpecError
-from tcsde_cli.spec import model, read, schemes
+from tcsde_cli.spec import model, schemes, setting
 from tcsde_cli.spec.document import from_data
 from tcsde_cli.spec.files import read_file, read_stream
 from tcsde_cli.spec.read import read_study
@@ -210,7 +210,7 @@ def test_shipped_specs_fit_the_schema_and_survive_being_resolved(name):
 def test_the_schema_has_the_readers_keys_and_no_others():
     jsonschema.Draft7Validator.check_schema(schema())
     keys = schema()["properties"]
-    assert set(keys) == set(read.KEYS)
+    assert set(keys) == set(setting.KEYS)
     assert set(keys["model"]["anyOf"][1]["properties"]) == set(model.KEYS)
     assert set(keys["scheme"]["anyOf"][0]["anyOf"][1]["properties"]) == set(schemes.KEYS)
     with pytest.raises(jsonschema.ValidationError):
@@ -239,7 +239,7 @@ def test_any_damage_gives_a_study_or_a_clean_error(start, length, insert):
 
 
 PATHS = [
-    *read.KEYS,
+    *setting.KEYS,
     *(f"model.{key}" for key in model.KEYS),
     *(f"model.levy.{key}" for key in ("name", "rate", "std", "cutoff", "index", "nodes")),
     *("model.params.a", "clock.scale", "clock.name", "scheme.update", "newton.tolerance"),

@@ -11,7 +11,7 @@ import scipy
 
 import tcsde_cli
 from tcsde_cli.files import write_atomically
-from tcsde_cli.spec import read
+from tcsde_cli.spec import read, setting
 from tcsde_cli.store import corrections
 from tcsde_cli.store.identity import fingerprint, identity
 from tests.support import study, tables, tcsde, write_spec
@@ -34,7 +34,7 @@ def computed(out):
 
 def test_a_new_key_counts_only_away_from_its_default(monkeypatch):
     before = name_of()
-    monkeypatch.setitem(read.NEWTON_KEYS, "damping", (read.positive, 1))
+    monkeypatch.setitem(setting.NEWTON_KEYS, "damping", (setting.positive, 1))
     monkeypatch.setattr(read.Section, "get_all", all_but("damping"))
     assert study().resolved["newton"]["damping"] == 1
     assert name_of() == name_of(newton={"damping": "2/2"}) == before

@@ -8,7 +8,6 @@ import sympy
 from tcsde_cli.analysis.causes import Finding, forecast
 from tcsde_cli.analysis.series import Series
 from tcsde_cli.language.expressions import parse_number
-from tcsde_cli.language.printing import numpy_function
 from tcsde_cli.language.symbols import NOMINAL
 from tcsde_cli.model.coefficients import coefficients_of
 from tcsde_cli.model.integrability import EXPLODES, norm_is_infinite
@@ -20,8 +19,6 @@ from tcsde_cli.theory.stability import largest_stable_step
 from tcsde_cli.theory.theory import TOO_LARGE
 
 _SYMPTOMS = ("bend", "wide", "noise", "zero", "sign", "jumps", "tails", "weights", "rounding")
-_FAR = (1e6, 1e12)  # times a state: between these a bounded function hardly grows
-_LEVEL = 1.5  # times its size at the first; log x doubles
 _LARGEST_SHIFT = 0.02  # of an order: about the half-width of a good run's interval
 _HALVINGS = 24  # of the threshold that are tried
 _MOST_JUMPS = 1e7  # on a path: with more, no study is within reach
@@ -61,16 +58,7 @@ def growth(series: Series) -> Finding | None:
     if not series.theory.diverges:
         return None
     # The scheme still converges in probability, which is all that a bounded function asks.
-    return Finding(remedy=steadier_scheme(series.theory), decisive=not _is_bounded(series))
-
-
-def _is_bounded(series: Series) -> bool:
-    if series.measure.function is None:
-        return False
-    function = numpy_function(series.study.equation.state, series.measure.function)
-    directions = np.random.default_rng(0).normal(size=(len(series.study.equation.x0), 64))
-    near, far = (np.abs(function(*(radius * directions))).max() for radius in _FAR)
-    return bool(np.isfinite(far) and far <= _LEVEL * near)
+    return Finding(remedy=steadier_scheme(series.theory), decisive=not series.bounded)
 
 
 @forecast(

@@ -1,0 +1,11 @@
+# Mean-square stability of the θ method. The solution's mean square decays as a power of t.
+# At the larger step only the implicit methods follow it: the explicit one blows up.
+title: Mean-square stability of the θ method
+model:
+  name: linear
+  params: {a: -5, b: 1, c: 0.5}
+alpha: [0.45, 0.9]
+theta: [0, 0.5, 1]
+steps: [2^-1, 2^-5]
+times: {from: 0.1, to: 1e4, count: 41, spacing: log}
+samples: 20000

@@ -1,0 +1,77 @@
+"""What users are told of a doubtful mean or an inconclusive trend, and what would help."""
+
+import numpy as np
+
+from tcsde_cli.analysis.causes import advice
+from tcsde_cli.analysis.curves import Curve
+from tcsde_cli.spec.moments import POPULATIONS
+from tcsde_cli.theory.failure import Remedy, steadier_scheme
+
+CURVE_CAUSES = {
+    "moment": "This mean does not exist",
+    "failed": "Some paths have no value, so the means that need them are left as nan",
+    "overflow": (
+        "The paths that carry the mean leave the range of float64, so it is left as nan, and "
+        "ci_low counts what was reached"
+    ),
+    "underflow": "The mean is too small to follow, so it is left as nan, with a bound in ci_high",
+    "weights": "A few populations carry the mean, which may be far too low",
+    "tails": "A few paths carry the mean, which may be far too low",
+    "clocks": (
+        "Clocks that have hardly moved would change the mean, and are too rare for this sample"
+    ),
+    "unseen": "The function was 0 on every path, which does not show that its mean is",
+    "growth": (
+        "A coefficient grows faster than linearly and the scheme does not hold it back, so on "
+        "paths too rare to be seen it blows up, and its mean with it"
+    ),
+    "far": (
+        "The mean grows along paths that start far out, so paths too rare to be seen may come to "
+        "carry it"
+    ),
+    "times": "A trend needs three times above 0, of which the last is at least twice the first",
+    "noise": "The late means cannot be told from 0",
+    "swings": "The curve still swings at its late times",
+    "wide": "The late slope is too uncertain to tell the trend",
+    "bend": "The curve still bends at its late times, or is too flat to tell",
+    "early": "The curve is flat, but has had no time to move",
+    "limit": (
+        "The curve is still on its way to a limit, at which the mean rests in operational time"
+    ),
+}
+_MORE_SAMPLES, _LATER = 10, 10  # factors in a remedy
+
+
+def sentence(cause: str, curve: Curve) -> str:
+    """Put a cause into words, with its remedy."""
+    detail = f" ({curve.series.missing_moment})" if cause == "moment" else ""
+    remedy = _remedy(cause, curve)
+    return f"{CURVE_CAUSES[cause]}{detail}." + (
+        f" {advice(remedy, curve.study)}." if remedy else ""
+    )
+
+
+def _remedy(cause: str, curve: Curve) -> Remedy | None:
+    study, last = curve.study, curve.times[-1]
+    more = {"samples": str(_MORE_SAMPLES * study.samples)}
+    if cause == "growth":
+        return steadier_scheme(curve.series.theory)
+    if cause == "moment":
+        return Remedy("Use a bounded function", {"functions": f"atan({study.equation.names[0]})^2"})
+    if cause == "weights" and study.population < POPULATIONS[-1]:
+        larger = min(POPULATIONS[-1], _MORE_SAMPLES * study.population)
+        return Remedy("Larger populations reach further", {"population": str(larger), **more})
+    if cause == "tails" and not study.draws_its_clock:
+        return Remedy("Follow those paths", {"estimator": "resampled"})
+    if cause in ("weights", "tails", "clocks"):
+        return Remedy("More samples reach a little further, and earlier `times` need fewer")
+    if cause in ("wide", "unseen"):
+        return Remedy("Use more samples", more)
+    if cause == "noise":
+        return Remedy("Use more samples or earlier `times`, or a function that keeps its sign")
+    if cause in ("bend", "early", "swings", "times"):
+        end = last * (1 if cause == "times" else _LATER if curve.series.grid.steady else _LATER**2)
+        first = min(end / 100, np.min(curve.times, where=curve.times > 0, initial=last))
+        words = "Give more times" if cause == "times" else "Later times may tell"
+        return Remedy(words, {"times": f"{{from: {first:g}, to: {end:g}}}"})
+    return None

@@ -1,0 +1,156 @@
+"""A mean as a function of time: its band, and the times at which it cannot be trusted."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from tcsde_cli.analysis.estimates import Errors
+from tcsde_cli.analysis.moments import Moments
+from tcsde_cli.analysis.series import Series
+from tcsde_cli.analysis.sums import LATE_WINDOWS, time_groups
+from tcsde_cli.analysis.tails import tail_index
+from tcsde_cli.arrays import Floats
+from tcsde_cli.language.printing import numpy_function
+from tcsde_cli.model.clocks import Random
+from tcsde_cli.model.horizon_law import tails
+from tcsde_cli.spec.study import MomentStudy
+
+_HEAVIEST = 0.6  # Hill's index: from 0.5 on there is no variance, and a band begins to fail
+_FEWEST_FOR_HILL = 300  # samples with a sign: the sizes of fewer would show their bulk
+_NOISIEST = 0.15  # the standard error of a mean of positive values, over that mean
+_MARKOV = 40  # an unbiased estimate of a positive mean is so many times too high in 2.5% of runs
+_UNSEEN = 3.0  # paths: a kind that is expected so often is missing from 5% of samples
+_UNREACHED = 1e-3  # of a mean
+_SMALLEST = 1e-270
+_STARTS = 256  # draws of a random x0
+
+
+@dataclass(frozen=True)
+class Curve:
+    """One method, step, clock and function. Arrays go by time, and end with the late windows."""
+
+    series: Series  # of a study that has only this step
+    groups: Sequence[Moments]  # as in `time_groups`
+    statistics: Mapping[str, Floats]
+
+    @property
+    def study(self) -> MomentStudy:
+        assert isinstance(self.series.study, MomentStudy)
+        return self.series.study
+
+    @property
+    def times(self) -> Floats:
+        return np.array([*map(float, self.study.times)])
+
+    @property
+    def in_time(self) -> bool:
+        """Whether the clock was drawn, and not taken by its law."""
+        return bool(self.study.drawn) and not self.series.grid.steady
+
+    @property
+    def signed(self) -> bool:
+        return bool(self.statistics["negative"].any())
+
+    @cached_property
+    def parts(self) -> list[tuple[list[int], Errors]]:
+        """Each group's places, and its means with the times as their `steps`."""
+        times = np.append(self.times, 2.0 ** np.arange(LATE_WINDOWS))
+        return [
+            (group, Errors(moments, range(len(group)), times[group], 1.0, self.signed))
+            for group, moments in zip(time_groups(len(self.times)), self.groups, strict=True)
+        ]
+
+    @cached_property
+    def start(self) -> float:
+        """About the size of the function at t = 0."""
+        equation = self.study.equation
+        function = numpy_function(equation.state, self.series.measure.function)
+        return float(np.abs(function(*equation.starts(np.random.default_rng(0), _STARTS))).mean())
+
+    @cached_property
+    def _estimates(self) -> Floats:
+        """The rows: means, standard errors, half-widths, and Hill's index."""
+        found = np.zeros((4, len(self.times) + LATE_WINDOWS))
+        for group, errors in self.parts:
+            hill = errors.random & (not self.signed or errors.moments.count >= _FEWEST_FOR_HILL)
+            indices = [tail_index(errors, hill & own) for own in np.eye(len(group), dtype=bool)]
+            spreads = map(errors.in_units, (errors.noise, errors.reach))
+            found[:, group] = np.array([errors.values, *spreads, indices])
+        return found
+
+    @cached_property
+    def causes(self) -> list[str]:
+        """For each mean, why it is doubtful, or ""."""
+        means, noise, reach, hill = self._estimates
+        count, size = self.groups[0].count, np.maximum(np.abs(means), noise)
+        overflow, underflow = (self.statistics[name] / count for name in ("overflow", "underflow"))
+        heavy = (hill > _HEAVIEST) | ((noise > _NOISIEST * size) & (not self.signed))
+        gone = (size < _SMALLEST) & np.maximum.accumulate((size > 0) | (self.start > 0))
+        gone |= underflow > _UNREACHED * size
+        flags = {
+            "moment": np.full(len(means), bool(self.series.missing_moment)),
+            "failed": np.isnan(means),
+            "overflow": overflow > _UNREACHED * size,
+            "underflow": gone & (self.study.resampled or not self._random),
+            "weights" if self.study.resampled else "tails": heavy | gone,
+            "unseen": np.full(len(means), self._random and not size.any()),
+            "clocks": self._slow_clocks() > reach,
+        }
+        return np.select(list(flags.values()), list(flags), "").tolist()
+
+    @property
+    def _random(self) -> bool:
+        equation = self.study.equation
+        return bool(equation.increments or equation.levy or equation.laws or self.in_time)
+
+    def _slow_clocks(self) -> Floats:
+        """Bound what a sample may miss of the paths whose clock has hardly moved."""
+        means, clock = self._estimates[0], self.series.timing.clock
+        missed = np.zeros(len(means))
+        if self.in_time and not self.study.equation.time_drift:
+            assert isinstance(clock, Random)
+            moved = np.array([min(self.series.theory.drift_scale.time, self.series.horizon)])
+            for k, t in enumerate(self.study.times):
+                chance = tails(clock, t)(moved)[0][0] if t else 0
+                if chance * self.groups[0].count < _UNSEEN:
+                    missed[k] = chance * abs(self.start - abs(means[k]))
+        return missed
+
+    @cached_property
+    def band(self) -> Floats:
+        """The rows: means, and the ends of their 95% intervals."""
+        means, _, reach, _ = self._estimates
+        low, high, causes = means - reach, means + reach, np.array(self.causes)
+        if not self.signed:  # a mean of positive values is skewed; its logarithm much less so
+            factor = np.exp(np.divide(reach, means, out=np.zeros(len(means)), where=means > 0))
+            low, high = means / factor, means * factor
+        bottom = np.full(len(means), -np.inf) if self.signed else means / _MARKOV
+        low, high = np.where(causes == "", low, bottom), np.where(causes == "", high, np.inf)
+        gone = causes == "underflow"
+        low[gone], high[gone] = -self.ceilings[gone] if self.signed else 0, self.ceilings[gone]
+        low[causes == "failed"] = high[causes == "failed"] = np.nan
+        unknown = np.isin(causes, ("moment", "overflow", "underflow"))
+        return np.array([np.where(unknown, np.nan, means), low, high])
+
+    @cached_property
+    def ceilings(self) -> Floats:
+        """Bounds from above on the means' sizes, where resampling has followed the rare paths.
+
+        A usual sample falls short by exp(−doubt/2).
+        """
+        count, (means, _, reach, _) = self.groups[0].count, self._estimates
+        size = np.abs(means) + reach + self.statistics["underflow"] / count
+        bound = np.exp(
+            np.log(_MARKOV * np.maximum(size, _SMALLEST)) + self.statistics["doubt"] / count
+        )
+        return np.where(np.isin(self.causes, ("underflow", "weights")), bound, math.inf)
+
+    @cached_property
+    def sizes(self) -> tuple[Floats, Floats]:
+        """Bounds on the means' sizes, from below and from above."""
+        _, low, high = self.band
+        least = np.maximum(0, np.maximum(low, -high))
+        return least, np.minimum(np.maximum(high, -low), self.ceilings)

@@ -1,0 +1,79 @@
+"""The keys of a moment study."""
+
+from dataclasses import replace
+
+from tcsde_cli.schemes.orders import Measure
+from tcsde_cli.spec import design, limits, physical_time
+from tcsde_cli.spec.model import Model
+from tcsde_cli.spec.section import Section
+from tcsde_cli.spec.setting import function_reader, note_unused_newton, read_setting_fields
+from tcsde_cli.spec.study import MomentStudy
+from tcsde_cli.spec.times import read_times
+from tcsde_cli.spec.values import choice, each, number
+
+POPULATIONS = (250, 500, 2500, 5000, 10_000)  # each divides every block that can hold it
+
+_POPULATION = number(f"one of {', '.join(map(str, POPULATIONS))}", lambda n: n in POPULATIONS)
+_USUAL_SAMPLES = 20_000
+_OF_ORDER_STUDIES = ("reference", "norms", "expect", "tolerance", "pilots", "allowance")
+_MOST_NAMED = 3  # variables, in the name of their sum of squares
+
+
+def read_moments(spec: Section, title: str) -> MomentStudy:
+    """Read a moment study. `title` is the default."""
+    if "steps" in design.open_keys(spec):
+        spec.fail(
+            "steps",
+            "cannot be left to the planner, as `tcsde moments` shows what a scheme does at the "
+            "steps that you give; one is enough, as in `steps: 2^-6`",
+        )
+    model, fields = read_setting_fields(spec, title, steps=None)
+    times, measures = read_times(spec, fields["T"]), _read_functions(spec, model)
+    samples = spec.get("samples", design.SAMPLES, _USUAL_SAMPLES)
+    if "steps" in spec.entries and not spec.has("steps"):
+        spec.fail("steps", "has no value; one step is enough, as in `steps: 2^-6`")
+    for key in _OF_ORDER_STUDIES:
+        spec.unused(key, "it belongs to `tcsde strong` and `tcsde weak`")
+    if fields["methods"] and fields["methods"][0].lands:
+        spec.fail("endpoint", "`tcsde moments` holds a scheme between its steps; remove this key")
+    spec.remarks.raise_problems()
+    assert times
+    fields["T"] = times[-1]
+
+    study = MomentStudy(
+        **fields,
+        kind="moments",
+        reference="",
+        counts=(samples,) * len(fields["steps"]),
+        measures=measures,
+        expect=None,
+        tolerance=0.0,
+        resampled=False,
+        times=times,
+    )
+    study = _with_estimator(spec, study)
+    physical_time.check_study(spec, study)
+    limits.check_moments(spec, study)
+    spec.remarks.raise_problems()
+    note_unused_newton(spec, study)
+    return replace(study, notes=tuple(spec.remarks.notes))
+
+
+def _read_functions(spec: Section, model: Model) -> tuple[Measure, ...]:
+    if model.scope is None:
+        return ()
+    state = {name: value for name, value in model.scope.items() if value.is_Symbol}
+    usual = " + ".join(f"{name}^2" for name in state)
+    measures = spec.get("functions", each(function_reader(model.scope)), [usual]) or ()
+    long = usual if len(state) > _MOST_NAMED else ""
+    return tuple(replace(m, name="norm^2") if m.name == long else m for m in measures)
+
+
+def _with_estimator(spec: Section, study: MomentStudy) -> MomentStudy:
+    usual = "plain" if study.draws_its_clock else "resampled"
+    if spec.get("estimator", choice("estimator", design.ESTIMATORS), usual) != "resampled":
+        spec.unused("population", "nothing is resampled")
+        return study
+    population = int(spec.get("population", _POPULATION, POPULATIONS[0]) or POPULATIONS[0])
+    counts = design.as_counts(spec, study.samples, len(study.steps), population)
+    return replace(study, resampled=True, population=population, counts=counts)
