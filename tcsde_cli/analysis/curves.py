@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+import sympy
 
 from tcsde_cli.analysis.estimates import Errors
 from tcsde_cli.analysis.moments import Moments
@@ -19,6 +20,7 @@ from tcsde_cli.model.horizon_law import tails
 from tcsde_cli.spec.study import MomentStudy
 
 _HEAVIEST = 0.6  # Hill's index: from 0.5 on there is no variance, and a band begins to fail
+_VERY_TOP, _THIN = 21, 0.4  # so thin an end shows a bound; 1 in 2,500 tails of index 1 have one
 _FEWEST_FOR_HILL = 300  # samples with a sign: the sizes of fewer would show their bulk
 _NOISIEST = 0.15  # the standard error of a mean of positive values, over that mean
 _MARKOV = 40  # an unbiased estimate of a positive mean is so many times too high in 2.5% of runs
@@ -76,7 +78,10 @@ class Curve:
         found = np.zeros((4, len(self.times) + LATE_WINDOWS))
         for group, errors in self.parts:
             hill = errors.random & (not self.signed or errors.moments.count >= _FEWEST_FOR_HILL)
-            indices = [tail_index(errors, hill & own) for own in np.eye(len(group), dtype=bool)]
+            indices = [
+                tail_index(errors, own) * (tail_index(errors, own, _VERY_TOP) > _THIN)
+                for own in np.diag(hill)
+            ]
             spreads = map(errors.in_units, (errors.noise, errors.reach))
             found[:, group] = np.array([errors.values, *spreads, indices])
         return found
@@ -103,8 +108,12 @@ class Curve:
 
     @property
     def _random(self) -> bool:
+        """Whether the paths can differ."""
         equation = self.study.equation
-        return bool(equation.increments or equation.levy or equation.laws or self.in_time)
+        start = dict(zip(equation.state, map(sympy.Rational, equation.x0), strict=True))
+        moves = any(v.xreplace(start) != 0 for v in (*equation.entries, *equation.time_drift))
+        noisy = equation.increments or equation.levy or self.in_time
+        return bool(equation.laws or (moves and noisy))
 
     def _slow_clocks(self) -> Floats:
         """Bound what a sample may miss of the paths whose clock has hardly moved."""

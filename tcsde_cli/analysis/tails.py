@@ -3,6 +3,7 @@
 import numpy as np
 
 from tcsde_cli.analysis.estimates import Errors
+from tcsde_cli.analysis.moments import TOP
 from tcsde_cli.arrays import Flags
 
 # Hill's estimate of ξ, where P(size > u) falls like u^(-1/ξ). At 1 the mean ceases to exist, and
@@ -21,13 +22,13 @@ def heavy_tails(errors: Errors, which: Flags) -> Flags:
     return which & ((tail_index(errors, which) > HEAVIEST) | (dominated & (not errors.signed)))
 
 
-def tail_index(errors: Errors, which: Flags) -> float:
+def tail_index(errors: Errors, which: Flags, most: int = TOP) -> float:
     """Give Hill's estimate for some steps, which share their paths and so one index; 0 for none."""
     found = []
     for top, count in zip(
         errors.moments.top[errors.index][which], errors.counts[which], strict=True
     ):
-        top = top[-min(int(count), 1 + max(4, int(count * _TAIL_FRACTION))) :]
+        top = top[-min(int(count), most, 1 + max(4, int(count * _TAIL_FRACTION))) :]
         with np.errstate(all="ignore"):
             found.append(np.nan_to_num(np.log(top[1:] / top[0]).mean(), nan=np.inf))
     return float(np.sort(found)[len(found) // 2]) if found else 0.0

@@ -123,27 +123,28 @@ def _by_slope(curve: Curve, line: _Line) -> Trend:
     unsure = Trend(
         cause="wide" if slope.half_width > _FLAT * line.pace / 2 else "bend", power=line.power
     )
-    if line.level:
-        return (
-            Trend("settles", "", line.power)
-            if _has_relaxed(curve, line)
-            else replace(unsure, cause="early")
-        )
-    if ahead == "level" and slope.low * slope.high > 0 and (line.flattens or line.left == 0):
-        return Trend("settles", "limit", line.power)
-    bending = line.flattens and line.left > _BENDING * abs(slope.value)
+    moving, steady = slope.low * slope.high > 0, curve.series.grid.steady
+    rests = ahead == "level" and (line.flattens or not line.left)
+    if line.level or (rests and not (steady and abs(slope.value) > steep)):
+        if not _has_relaxed(curve, line):
+            return replace(unsure, cause="early")
+        return Trend("settles", "limit" * (moving and not (line.level or steady)), line.power)
+    # A slope may overshoot the clock's own power, and come back to that.
+    overshot = not steady and abs(line.later.value) >= line.pace
+    bending = line.flattens and line.left > _STRAIGHT * abs(slope.value) and not overshot
+    ahead = "" if steady else ahead
     if slope.high < 0 and ahead == "gone":
         return Trend("decays", "", line.power)
     if slope.high < -steep and not bending and ahead not in ("level", "rising"):
         return Trend("decays", "", line.power)
     if slope.low > steep and not bending and ahead not in ("level", "falling", "gone"):
         return Trend("grows", "", line.power)
-    return replace(unsure, cause="bend") if slope.low * slope.high > 0 and line.left else unsure
+    return replace(unsure, cause="bend") if moving and line.left else unsure
 
 
 def _ahead(curve: Curve) -> str:
     """Say what the mean does far on in operational time, which is what it will do in t."""
-    if curve.in_time or curve.series.grid.steady:
+    if curve.in_time:
         return ""
     (*_, now, low, later_low), (*_, high, later_high) = curve.sizes
     if later_high < 1e-3 * now or curve.causes[-1] == "underflow":
@@ -187,15 +188,12 @@ def _by_bounds(curve: Curve, window: Flags) -> Trend:
     cause, sound = str(causes[window & (causes != "")][-1]), np.flatnonzero(causes[:first] == "")
     least, most = (low[sound[-1]], high[sound].max()) if len(sound) else (curve.start,) * 2
     begins = np.argmax(window)
-    if (
-        high[first:].max() <= max(curve.start, low.max())
-        and _CLEAR * high[-1] < least
-        and _ahead(curve) in ("", "gone", "falling")
-        and (cause == "underflow" or high[-1] <= high[begins])
-    ):
+    stays_down = high[first:].max() <= max(curve.start, low.max())
+    stays_down &= curve.series.grid.steady or _ahead(curve) not in ("level", "rising")
+    falling = cause == "underflow" or high[-1] <= high[begins]
+    if stays_down and falling and _CLEAR * high[-1] < least:
         return Trend("decays")
-    if low[-1] > _CLEAR * max(most, curve.start) and (
-        cause == "overflow" or low[-1] > _CLEAR * curve.band[0, begins]
-    ):
+    rising = cause == "overflow" or low[-1] > _CLEAR * curve.band[0, begins]
+    if rising and low[-1] > _CLEAR * max(most, curve.start):
         return Trend("grows")
     return Trend(cause=cause)

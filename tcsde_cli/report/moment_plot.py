@@ -11,14 +11,22 @@ from matplotlib.lines import Line2D
 from tcsde_cli.analysis.results import MomentRow, Results, TrendRow, label
 from tcsde_cli.arrays import Floats
 from tcsde_cli.notation import show
-from tcsde_cli.report.figures import COLOURS, LARGEST, figure, hollow_entry, literal, raised
+from tcsde_cli.report.figures import (
+    COLOURS,
+    LARGEST,
+    MARKERS,
+    figure,
+    hollow_entry,
+    literal,
+    raised,
+)
 from tcsde_cli.report.wording import sample_count
 
 _PANEL, _LEGEND_ENTRY, _FOOT = (3.5, 2.7), 0.165, 0.3  # inches
 _DASHES = ("-", (0, (4, 1.5)), (0, (1, 1)), (0, (5, 1.5, 1, 1.5)))
 _WIDE = 30  # a ratio of the ends, from which an axis is logarithmic
 _HEADROOM = 1e3  # above the curves that do not grow, at least
-_MOST_MARKED = 12  # times: more make a line that needs no markers
+_MOST_MARKED, _MARKS = 12, 7  # times up to which each has a marker; markers on a longer curve
 
 
 def plot_moments(results: Results, folder: Path) -> None:
@@ -60,7 +68,12 @@ def _draw_panel(axes: Axes, results: Results, trends: list[TrendRow]) -> list[Li
             "linestyle": _DASHES[steps.index(trend.step) % len(_DASHES)],
             "linewidth": 1.2,
         }
-        shared += _draw_curve(axes, rows, style)
+        # Markers take turns, so that curves that coincide do not hide each other.
+        turns = max(len(methods), len(rows) // _MARKS) if len(rows) > _MOST_MARKED else 1
+        marks: dict[str, Any] = {"marker": MARKERS[colour % len(MARKERS)], "markersize": 3}
+        marks["markevery"] = (colour * turns // max(len(methods), colour + 1), turns)
+        shared += _draw_curve(axes, rows, style, marks)
+        style |= marks | {"markevery": None}
         power = (
             ""
             if math.isnan(trend.power) or trend.trend == "settles"
@@ -83,12 +96,13 @@ def _draw_panel(axes: Axes, results: Results, trends: list[TrendRow]) -> list[Li
     return shared
 
 
-def _draw_curve(axes: Axes, rows: list[MomentRow], style: dict[str, Any]) -> list[Line2D]:
+def _draw_curve(
+    axes: Axes, rows: list[MomentRow], style: dict[str, Any], marks: dict[str, Any]
+) -> list[Line2D]:
     times, means, low, high = _columns(rows, "t", "mean", "ci_low", "ci_high")
     causes, top, shared = np.array([row.unresolved for row in rows]), axes.get_ylim()[1], []
     means, sound = _drawable(axes, np.where(causes == "overflow", low, means)), causes == ""
-    marker = "." if len(rows) <= _MOST_MARKED else ""
-    axes.plot(times, np.where(sound, means, np.nan), marker=marker, **style)
+    axes.plot(times, np.where(sound, means, np.nan), **marks, **style)
     band = _drawable(axes, low), _drawable(axes, high)
     axes.fill_between(
         times, *band, where=sound.tolist(), color=style["color"], alpha=0.2, linewidth=0

@@ -25,6 +25,7 @@ from tcsde_cli.noise.chunks import Batch
 from tcsde_cli.spec.study import MomentStudy
 
 _NEGLIGIBLE = math.exp(-LEAST_HAZARD)  # of a mean
+_WINDOWS_HAZARD = 7.0  # at which the late windows end: well before a run may
 _DEAD, _FADED = 1e-12, 1e-6  # of its peak: a variable's mean square, and a function's mean size
 _FIRST_STRETCH, _STRETCH_VALUES = 16, 2**17  # steps; chances or means that are held at once
 
@@ -95,7 +96,7 @@ def _chances(
     for clock, own, later in zip(clocks, inside, beyond, strict=True):
         for k, t in enumerate(times):
             own[k], later[k] = step_chances(clock, t, step, first, stop)
-        far = _steps_to(LEAST_HAZARD, (clock,), times[-1], step)
+        far = _steps_to(_WINDOWS_HAZARD, (clock,), times[-1], step)
         for k, (low, high) in enumerate([(far // 4, far // 2), (far // 2, far)], len(times)):
             high = max(high, low + 1)
             own[k] = ((low <= steps) & (steps < high)) / (high - low)
