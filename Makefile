@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 PYTEST := pytest --numprocesses auto --maxprocesses 4 --dist worksteal
 
-.PHONY: demo test lint results bench atlas settle fuzz stress versions oldest newest
+.PHONY: demo test lint results bench atlas settle moments fuzz stress versions oldest newest
 
 demo: $(VENV)/has-core
 	$(BIN)/tcsde strong --config configs/strong/short.yaml --check --out results/demo
@@ -34,7 +34,7 @@ lint: $(VENV)/has-dev
 	$(BIN)/lint-imports --no-cache --no-logo
 
 results: $(VENV)/has-dev
-	for name in strong/short strong/demo strong/paper weak/paper strong/resolved weak/resolved strong/resampled; do \
+	for name in strong/short strong/demo strong/paper weak/paper strong/resolved weak/resolved strong/resampled moments/stability; do \
 		$(BIN)/tcsde $${name%/*} --config configs/$$name.yaml || exit; \
 	done
 	$(BIN)/tcsde strong --config configs/strong/cost.yaml --cost --engine numba
@@ -49,6 +49,9 @@ atlas: $(VENV)/has-dev
 
 settle: $(VENV)/has-dev
 	$(BIN)/python -m benchmarks.settle
+
+moments: $(VENV)/has-dev
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m benchmarks.moments
 
 bench: $(VENV)/has-bench
 	$(BIN)/python -m benchmarks.ladder

@@ -63,8 +63,8 @@ def scheme_mean_square(
 def _accuracy() -> None:
     spec = {"model": "linear", "alpha": [0.45, 0.9], "steps": "2^-6", "times": _LATE}
     began = time.perf_counter()
-    results = tcsde_cli.moments(spec | {"samples": 20_000, "seed": _FIRST_SEED})
-    print(f"The linear model, 20,000 samples, one core: {time.perf_counter() - began:.1f} s")
+    results = tcsde_cli.moments(spec | {"seed": _FIRST_SEED})
+    print(f"The linear model, 50,000 samples, one core: {time.perf_counter() - began:.1f} s")
     for trend in results.trends:
         errors = [
             row.mean / scheme_mean_square(-0.5, 0.16 + _JUMPS, trend.alpha, row.step, row.t) - 1
@@ -94,7 +94,11 @@ def main(seeds: int) -> None:
     print("\n| equation whose mean square grows | trends |\n| --- | --- |")
     times = {"alpha": [0.45, 0.9], "times": _EARLY | {"to": 100, "count": 16}}
     for name, spec in _GROWING.items():
-        trends = (row for run in runs for row in tcsde_cli.moments(run | times | spec).trends)
+        trends = (
+            row
+            for run in runs
+            for row in tcsde_cli.moments(run | times | spec | {"samples": 2000}).trends
+        )
         print(f"| {name} | {dict(Counter(row.trend for row in trends))} |", flush=True)
 
 

@@ -74,8 +74,8 @@ class Curve:
 
     @cached_property
     def _estimates(self) -> Floats:
-        """The rows: means, standard errors, half-widths, and Hill's index."""
-        found = np.zeros((4, len(self.times) + LATE_WINDOWS))
+        """The rows: means, standard errors, half-widths, Hill's index, and the intervals' lean."""
+        found = np.zeros((5, len(self.times) + LATE_WINDOWS))
         for group, errors in self.parts:
             hill = errors.random & (not self.signed or errors.moments.count >= _FEWEST_FOR_HILL)
             indices = [
@@ -83,13 +83,15 @@ class Curve:
                 for own in np.diag(hill)
             ]
             spreads = map(errors.in_units, (errors.noise, errors.reach))
-            found[:, group] = np.array([errors.values, *spreads, indices])
+            found[:, group] = np.array(
+                [errors.values, *spreads, indices, errors.in_units(errors.lean)]
+            )
         return found
 
     @cached_property
     def causes(self) -> list[str]:
         """For each mean, why it is doubtful, or ""."""
-        means, noise, reach, hill = self._estimates
+        means, noise, reach, hill, _ = self._estimates
         count, size = self.groups[0].count, np.maximum(np.abs(means), noise)
         overflow, underflow = (self.statistics[name] / count for name in ("overflow", "underflow"))
         heavy = (hill > _HEAVIEST) | ((noise > _NOISIEST * size) & (not self.signed))
@@ -131,11 +133,12 @@ class Curve:
     @cached_property
     def band(self) -> Floats:
         """The rows: means, and the ends of their 95% intervals."""
-        means, _, reach, _ = self._estimates
+        means, _, reach, _, lean = self._estimates
         low, high, causes = means - reach, means + reach, np.array(self.causes)
         if not self.signed:  # a mean of positive values is skewed; its logarithm much less so
             factor = np.exp(np.divide(reach, means, out=np.zeros(len(means)), where=means > 0))
             low, high = means / factor, means * factor
+        low, high = low + np.minimum(lean, 0) * self.signed, high + np.maximum(lean, 0)
         bottom = np.full(len(means), -np.inf) if self.signed else means / _MARKOV
         low, high = np.where(causes == "", low, bottom), np.where(causes == "", high, np.inf)
         gone = causes == "underflow"
@@ -150,7 +153,7 @@ class Curve:
 
         A usual sample falls short by exp(−doubt/2).
         """
-        count, (means, _, reach, _) = self.groups[0].count, self._estimates
+        count, (means, _, reach, *_) = self.groups[0].count, self._estimates
         size = np.abs(means) + reach + self.statistics["underflow"] / count
         bound = np.exp(
             np.log(_MARKOV * np.maximum(size, _SMALLEST)) + self.statistics["doubt"] / count

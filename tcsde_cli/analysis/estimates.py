@@ -76,6 +76,13 @@ class Errors:
         return _quantile(self.freedom) * self.noise
 
     @property
+    def lean(self) -> Floats:
+        """How far skewness moves those intervals, by the expansion of Cornish and Fisher."""
+        squares, cubes = self.moments.squares[self.index], self.moments.cubes[self.index]
+        ratios = np.divide(cubes, squares, out=np.zeros(len(cubes)), where=self.random)
+        return ratios * (2 * _quantile(np.inf) ** 2 + 1) / (6 * self.counts)
+
+    @property
     def in_noise(self) -> Flags:
         """The steps where a weak error cannot be told from zero."""
         return (np.abs(self.means) <= np.maximum(self.reach, 3 * self.noise)) & self.signed

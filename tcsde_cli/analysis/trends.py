@@ -183,6 +183,8 @@ def _by_bounds(curve: Curve, window: Flags) -> Trend:
             return Trend("decays")
         if len(later) >= _FEWEST_IN_A_SWING and low[later].max() > _CLEAR * high[earlier].max():
             return Trend("grows")
+        if low[-1] > _CLEAR**2 * max(curve.start, high[:-1].max()):
+            return Trend("grows")
         return Trend(cause="swings" if low[later].any() else "noise")
     first = int(np.argmax((causes != "") & window))
     cause, sound = str(causes[window & (causes != "")][-1]), np.flatnonzero(causes[:first] == "")

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
+from matplotlib.ticker import LogLocator, NullFormatter
 
 from tcsde_cli.analysis.results import MomentRow, Results, TrendRow, label
 from tcsde_cli.arrays import Floats
@@ -25,6 +26,7 @@ from tcsde_cli.report.wording import sample_count
 _PANEL, _LEGEND_ENTRY, _FOOT = (3.5, 2.7), 0.165, 0.3  # inches
 _DASHES = ("-", (0, (4, 1.5)), (0, (1, 1)), (0, (5, 1.5, 1, 1.5)))
 _WIDE = 30  # a ratio of the ends, from which an axis is logarithmic
+_FEW_DECADES = 100
 _HEADROOM = 1e3  # above the curves that do not grow, at least
 _MOST_MARKED, _MARKS = 12, 7  # times up to which each has a marker; markers on a longer curve
 
@@ -55,6 +57,8 @@ def _draw_panel(axes: Axes, results: Results, trends: list[TrendRow]) -> list[Li
     methods = list(dict.fromkeys((row.scheme, row.theta) for row in trends))
     steps = sorted({row.step for row in trends})
     _set_axes(axes, trends, curves)
+    if axes.get_xscale() == "log":
+        curves = [[row for row in rows if row.t] for rows in curves]
     handles, shared, (times, exact) = [], [], _columns(curves[0], "t", "exact")
     if np.isfinite(exact).any():
         style: dict[str, Any] = {"color": "0.8", "linewidth": 4.5, "zorder": 1}
@@ -169,6 +173,10 @@ def _set_axes(axes: Axes, trends: list[TrendRow], curves: list[list[MomentRow]])
             high = min(high, calm.max() * max(_HEADROOM, math.sqrt(calm.max() / low)))
         margin = max(1.2, (high / low) ** 0.04)
         axes.set(yscale="log", ylim=(low / margin, high * margin))
+        if high < _FEW_DECADES * low:  # matplotlib would label minor ticks, as wide as 6 × 10⁻¹
+            axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if high > 4 * low else "all"))
+            axes.yaxis.set_major_formatter(lambda value, _: f"{value:g}")
+        axes.yaxis.set_minor_formatter(NullFormatter())
         return
     if len(calm):
         reach = 3 * np.abs(calm).max() or math.inf

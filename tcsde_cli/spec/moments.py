@@ -14,7 +14,7 @@ from tcsde_cli.spec.values import choice, each, number
 POPULATIONS = (250, 500, 2500, 5000, 10_000)  # each divides every block that can hold it
 
 _POPULATION = number(f"one of {', '.join(map(str, POPULATIONS))}", lambda n: n in POPULATIONS)
-_USUAL_SAMPLES = 20_000
+_USUAL_SAMPLES = 50_000  # a standard error of 0.6% on the linear model
 _OF_ORDER_STUDIES = ("reference", "norms", "expect", "tolerance", "pilots", "allowance")
 _MOST_NAMED = 3  # variables, in the name of their sum of squares
 

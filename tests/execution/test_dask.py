@@ -14,7 +14,7 @@ import pytest
 
 import tcsde_cli
 from tests.execution.processes import LONG, stored, strong, wait_until
-from tests.support import ROOT, finish, tables
+from tests.support import ROOT, finish, spawn, tables
 
 pytestmark = pytest.mark.skipif(not find_spec("distributed"), reason="needs the extra `cluster`")
 # The first death on a task is then as the fourth would be.
@@ -66,6 +66,15 @@ def test_dask_gives_the_same_bytes_though_a_worker_is_killed():
         for run in [strong("a", "--scheduler", address, **how), strong("b", "--workers", 1, **how)]:
             finish(run)
         assert tables(Path("a")) == tables(Path("b"))
+
+        curve = {"model": "linear", "alpha": [0.5, 0.9], "steps": 0.25, "T": 9, "samples": 1000}
+        Path("m.json").write_text(json.dumps(curve))
+        finish(
+            spawn(
+                "moments", "--config", "m.json", "--out", "c", "--scheduler", address, "--no-plots"
+            )
+        )
+        assert tcsde_cli.load("c").moments == tcsde_cli.moments(curve).moments
 
         short = ("--set", "steps=auto", "--samples", "auto", "--set", "tolerance=0.3")
         short += ("--set", "model=linear", "--set", "alpha=0.9", "--set", "theta=0")

@@ -31,6 +31,10 @@ def assert_same_numbers(new, old):
                     assert float(ours[column]) == close, column
 
 
+def numbers_of(results):
+    return [row.error for row in results.errors] + [row.mean for row in results.moments]
+
+
 def rerun(stored, out, *options):
     kind, spec = record(stored / "result")["kind"], stored / "spec.yaml"
     result = tcsde(kind, "--config", spec, "--out", out, "--no-plots", "--workers", 1, *options)
@@ -83,14 +87,14 @@ def test_a_fresh_run_gives_the_same_numbers(stored, engine):
 @pytest.mark.parametrize("stored", sorted(DATA.glob("format-*")), ids=lambda p: p.name)
 def test_a_folder_of_each_format_plots_merges_and_resumes(stored):
     unpack(stored)
-    errors = [row.error for row in tcsde_cli.load("old").errors]
+    numbers, study = numbers_of(tcsde_cli.load("old")), getattr(tcsde_cli, record("old")["kind"])
     assert tcsde("plot", "old").exit_code == 0
     assert tcsde("merge", "old", "--out", "merged", "--no-plots").exit_code == 0
-    resumed = tcsde_cli.strong("old/spec.yaml", out="old")
+    resumed = study("old/spec.yaml", out="old")
     blocks = len(list(stored.glob("store/*/*.gz")))
     assert record("old")["blocks"] == {"computed": 0, "reused": blocks}
-    for results in (tcsde_cli.load("merged"), resumed, tcsde_cli.strong("old/spec.yaml")):
-        assert [row.error for row in results.errors] == pytest.approx(errors, rel=1e-9)
+    for results in (tcsde_cli.load("merged"), resumed, study("old/spec.yaml")):
+        assert numbers_of(results) == pytest.approx(numbers, rel=1e-9)
 
 
 def test_a_folder_from_a_newer_version_is_refused():

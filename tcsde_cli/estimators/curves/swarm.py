@@ -18,9 +18,9 @@ from tcsde_cli.spec.study import Study
 
 _CONCENTRATED = 6.0  # E[Φ²]/E[Φ]², from which a function steers; a normal's square has 3
 _STEERING = 0.7  # of the offspring. The rest go by weight alone, which bounds the weights
-_UNEVEN, _TOO_UNEVEN = 1.5, 2.0  # the mean square of the offspring: to resample, and to look sooner
+_UNEVEN, _TOO_UNEVEN = 1.3, 1.6  # the mean square of the offspring: to resample, and to look sooner
 _LONGEST_WINDOW, _WINDOW_VALUES = 64, 2**19  # steps between looks; states that are held at once
-_SMALLEST_WEIGHT = 1e-290
+_SMALLEST = 1e-290  # of a weight, or of a mean that steers
 
 
 class Swarm:
@@ -109,7 +109,7 @@ class Swarm:
             self._window // 2 if uneven > _TOO_UNEVEN else self._window * (1 + (uneven < _UNEVEN))
         )
         self._window = max(1, min(window, longest))
-        self.ended = bool(self.weights.min() < _SMALLEST_WEIGHT)
+        self.ended = bool(self.weights.min() < _SMALLEST)
 
     def _resample(self) -> float:
         """Resample systematically, in the order of size, which all but keeps the total weight."""
@@ -117,7 +117,8 @@ class Swarm:
         targets = np.abs([*self._functions(self.x), *self.x[self._drivers] ** 2])
         targets = targets.reshape(-1, count, size)
         own = weights / weights.sum(axis=1, keepdims=True)
-        targets /= np.einsum("fpk,pk->fp", targets, own)[..., None]
+        means = np.einsum("fpk,pk->fp", targets, own)
+        targets /= np.where(means > _SMALLEST, means, np.nan)[..., None]
         steering = np.einsum("fpk,fpk->fp", targets * own, targets) > _CONCENTRATED
         pull = np.where(steering[..., None], targets, 0).sum(axis=0)
         steerers = steering.sum(axis=0)[:, None]
