@@ -21,7 +21,7 @@ def shared_errors(study: Study, totals: Mapping[int, Sums]) -> tuple[str, ...]:
     nodes = (study.resolved["model"].get("levy") or {}).get("nodes")
     return (
         *quadrature_warning(study.equation, totals, nodes),
-        *small_jump_warning(study.equation),
+        *small_jump_warning(study.equation, ladder=study.kind != "moments"),
         *stride_warning(study, study.fine),
     )
 
@@ -52,16 +52,18 @@ def quadrature_warning(
     )
 
 
-def small_jump_warning(equation: Equation) -> tuple[str, ...]:
+def small_jump_warning(equation: Equation, ladder: bool = True) -> tuple[str, ...]:
     """Say what becomes of the jumps under the threshold."""
     levy = equation.levy
     if not isinstance(levy, StableLike):
         return ()
     fate = "replaced by a Gaussian" if equation.stand_ins else "left out"
+    unseen = "Every level shares that error, so it is not in the ladder"
+    unseen = unseen if ladder else "That error is not in the bands"
     return (
         f"Jumps under {levy.threshold:g} are {fate} (∫z²ν is {levy.below_threshold(MARK**2):.3g} "
-        f"over them, and {levy.moment(2):.3g} over the rest). Every level shares that error, so it "
-        "is not in the ladder. To gauge it, lower levy.threshold.",
+        f"over them, and {levy.moment(2):.3g} over the rest). {unseen}. "
+        "To gauge it, lower levy.threshold.",
     )
 
 

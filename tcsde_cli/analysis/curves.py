@@ -10,13 +10,12 @@ import sympy
 
 from tcsde_cli.analysis.estimates import Errors
 from tcsde_cli.analysis.moments import Moments
+from tcsde_cli.analysis.rare import far_paths, rare_jumps, slow_clocks
 from tcsde_cli.analysis.series import Series
 from tcsde_cli.analysis.sums import LATE_WINDOWS, time_groups
 from tcsde_cli.analysis.tails import tail_index
 from tcsde_cli.arrays import Floats
 from tcsde_cli.language.printing import numpy_function
-from tcsde_cli.model.clocks import Random
-from tcsde_cli.model.horizon_law import tails
 from tcsde_cli.spec.study import MomentStudy
 
 _HEAVIEST = 0.6  # Hill's index: from 0.5 on there is no variance, and a band begins to fail
@@ -24,7 +23,7 @@ _VERY_TOP, _THIN = 21, 0.4  # so thin an end shows a bound; 1 in 2,500 tails of 
 _FEWEST_FOR_HILL = 300  # samples with a sign: the sizes of fewer would show their bulk
 _NOISIEST = 0.15  # the standard error of a mean of positive values, over that mean
 _MARKOV = 40  # an unbiased estimate of a positive mean is so many times too high in 2.5% of runs
-_UNSEEN = 3.0  # paths: a kind that is expected so often is missing from 5% of samples
+_FAR_SHARE = 0.05  # of a mean: the bound on far paths is a rough one
 _UNREACHED = 1e-3  # of a mean
 _SMALLEST = 1e-270
 _STARTS = 256  # draws of a random x0
@@ -37,6 +36,8 @@ class Curve:
     series: Series  # of a study that has only this step
     groups: Sequence[Moments]  # as in `time_groups`
     statistics: Mapping[str, Floats]
+    far_rate: float  # with which the mean grows in E along paths that start far out, if it does
+    exact: Floats  # the solution's own means at the times
 
     @property
     def study(self) -> MomentStudy:
@@ -97,16 +98,21 @@ class Curve:
         heavy = (hill > _HEAVIEST) | ((noise > _NOISIEST * size) & (not self.signed))
         gone = (size < _SMALLEST) & np.maximum.accumulate((size > 0) | (self.start > 0))
         gone |= underflow > _UNREACHED * size
+        sample, times = (self.series, self.study, count * self.study.population), len(self.times)
         flags = {
-            "moment": np.full(len(means), bool(self.series.missing_moment)),
+            "moment": (self.times > 0) & bool(self.series.missing_moment),
             "failed": np.isnan(means),
             "overflow": overflow > _UNREACHED * size,
             "underflow": gone & (self.study.resampled or not self._random),
             "weights" if self.study.resampled else "tails": heavy | gone,
             "unseen": np.full(len(means), self._random and not size.any()),
-            "clocks": self._slow_clocks() > reach,
+            "clocks": slow_clocks(*sample) * np.abs(self.start - size[:times]) > reach[:times],
+            "jumps": rare_jumps(*sample) * size[:times] > reach[:times],
+            "far": far_paths(*sample, self.far_rate) * self.start
+            > np.maximum(reach, _FAR_SHARE * size)[:times],
         }
-        return np.select(list(flags.values()), list(flags), "").tolist()
+        padded = [np.pad(own, (0, len(means) - len(own))) for own in flags.values()]
+        return np.select(padded, list(flags), "").tolist()
 
     @property
     def _random(self) -> bool:
@@ -116,19 +122,6 @@ class Curve:
         moves = any(v.xreplace(start) != 0 for v in (*equation.entries, *equation.time_drift))
         noisy = equation.increments or equation.levy or self.in_time
         return bool(equation.laws or (moves and noisy))
-
-    def _slow_clocks(self) -> Floats:
-        """Bound what a sample may miss of the paths whose clock has hardly moved."""
-        means, clock = self._estimates[0], self.series.timing.clock
-        missed = np.zeros(len(means))
-        if self.in_time and not self.study.equation.time_drift:
-            assert isinstance(clock, Random)
-            moved = np.array([min(self.series.theory.drift_scale.time, self.series.horizon)])
-            for k, t in enumerate(self.study.times):
-                chance = tails(clock, t)(moved)[0][0] if t else 0
-                if chance * self.groups[0].count < _UNSEEN:
-                    missed[k] = chance * abs(self.start - abs(means[k]))
-        return missed
 
     @cached_property
     def band(self) -> Floats:

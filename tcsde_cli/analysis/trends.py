@@ -1,7 +1,6 @@
 """Whether a curve decays, settles or grows over its late times. docs/moments.md gives the rules."""
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -16,6 +15,7 @@ _STRAIGHT, _BENDING = 0.1, 0.2  # what is left of a slope's change, as shares of
 _SURE = 1.5  # times a 95% half-width: three standard errors
 _SWING, _CLEAR, _FEWEST_IN_A_SWING = 1.1, 8.0, 4  # factors; times in each half of the late ones
 _LEVEL = 2**_FLAT  # between the two late windows of operational time
+_AT_REST = 0.01  # a slope between them that is surely steeper shows a slow mode
 _RELAXED = 2.0  # of the equation's own time scale, after which a flat curve is not merely young
 
 
@@ -65,16 +65,6 @@ class _Line:
         return most >= 2 * _BENDING * size or size <= _BENDING * small
 
 
-def trend_of(curve: Curve, grows_far_out: Callable[[], bool]) -> Trend:
-    """Judge a curve. `grows_far_out` is asked only of one that seems to decay or settle."""
-    seen = _as_seen(curve)
-    if seen.name not in ("decays", "settles"):
-        return seen
-    if curve.series.theory.diverges and not curve.series.bounded:
-        return Trend(cause="growth")
-    return Trend(cause="far") if grows_far_out() else seen
-
-
 def late_times(times: np.ndarray) -> Flags:
     """Flag the last quarter of the times' logarithmic range: from a factor of 2 to one of 10."""
     positive = times[times > 0]
@@ -83,7 +73,8 @@ def late_times(times: np.ndarray) -> Flags:
     return times >= min(first, positive[-_FEWEST_TIMES:][0])
 
 
-def _as_seen(curve: Curve) -> Trend:
+def trend_as_seen(curve: Curve) -> Trend:
+    """Judge a curve by its means alone."""
     places, errors = curve.parts[0]
     causes, (low, high) = np.array(curve.causes[: len(curve.times)]), curve.sizes
     for cause in ("moment", "failed", "unseen"):
@@ -156,7 +147,8 @@ def _ahead(curve: Curve) -> str:
     if any(curve.causes[-2:]) or not (low and later_low):
         return ""
     change = curve.parts[-1][1].slope()
-    return "level" if max(abs(change.low), abs(change.high)) <= _FLAT else ""
+    still = abs(change.value) <= _SURE * change.half_width + _AT_REST
+    return "level" if still and max(abs(change.low), abs(change.high)) <= _FLAT else ""
 
 
 def _has_relaxed(curve: Curve, line: _Line) -> bool:
@@ -185,7 +177,12 @@ def _by_bounds(curve: Curve, window: Flags) -> Trend:
             return Trend("grows")
         if low[-1] > _CLEAR**2 * max(curve.start, high[:-1].max()):
             return Trend("grows")
-        return Trend(cause="swings" if low[later].any() else "noise")
+        signs = set(np.sign(curve.band[0, :count][window & (low > 0)]))
+        return Trend(
+            cause="swings"
+            if len(signs) > 1 or (low[window].all() and _swings(curve, window))
+            else "noise"
+        )
     first = int(np.argmax((causes != "") & window))
     cause, sound = str(causes[window & (causes != "")][-1]), np.flatnonzero(causes[:first] == "")
     least, most = (low[sound[-1]], high[sound].max()) if len(sound) else (curve.start,) * 2
@@ -195,7 +192,7 @@ def _by_bounds(curve: Curve, window: Flags) -> Trend:
     falling = cause == "underflow" or high[-1] <= high[begins]
     if stays_down and falling and _CLEAR * high[-1] < least:
         return Trend("decays")
-    rising = cause == "overflow" or low[-1] > _CLEAR * curve.band[0, begins]
-    if rising and low[-1] > _CLEAR * max(most, curve.start):
+    rising = cause == "overflow" or curve.band[0, count - 1] > _CLEAR * curve.band[0, begins]
+    if rising and low[-1] > 2 * max(most, curve.start):
         return Trend("grows")
     return Trend(cause=cause)

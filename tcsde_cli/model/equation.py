@@ -12,6 +12,7 @@ from tcsde_cli.language.symbols import PHYSICAL, TIME, at_probed_time, vector
 from tcsde_cli.model.calculus import Correlated
 from tcsde_cli.model.compensator import Integral
 from tcsde_cli.model.levy import Levy
+from tcsde_cli.model.small_jumps import StableLike
 from tcsde_cli.model.starts import Law, Normal, draw_starts
 
 
@@ -72,6 +73,11 @@ class Equation:
     def timed(self) -> bool:
         """Whether it holds physical time. The probes take only equations that do not."""
         return bool(self.time_drift) or any(value.has(PHYSICAL) for value in self.entries)
+
+    @property
+    def drops_jumps(self) -> bool:
+        """Whether small jumps are left out, with nothing in their place."""
+        return isinstance(self.levy, StableLike) and not self.stand_ins
 
     @property
     def unbounded_start(self) -> bool:

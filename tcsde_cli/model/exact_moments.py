@@ -99,7 +99,7 @@ def _over_the_clock(system: _System, clock: Random, times: Sequence[Fraction]) -
 def _closed_system(equation: Equation, function: Expr) -> _System | None:
     highest = degree(function, equation.state)
     weights = _terms(equation, function, min(highest, _HIGHEST_DEGREE))
-    if weights is None:
+    if weights is None or equation.drops_jumps:
         return None
     rows, waiting = dict[Powers, list[dict[Powers, float]]](), list(weights)
     while waiting:

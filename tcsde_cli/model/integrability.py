@@ -42,7 +42,7 @@ def function_has_no_mean(equation: Equation, points: Floats, function: Expr) -> 
     if _has_strong_pole(equation.state, function, 1, points[1:], np.roll(points[1:], 1, axis=1)):
         return "it has a pole among the states that paths reach"
     if outgrows_the_tails(equation, points, function):
-        return "it grows faster than any power, and noise in proportion to the state"
+        return "it grows faster than any power, and the noise is in proportion to the state"
     if len(equation.x0) > 1:
         return ""
     return _too_heavy(equation, [growth_of(equation, function, side) for side in _SIDES])

@@ -26,6 +26,7 @@ from tcsde_cli.report.wording import sample_count
 _PANEL, _LEGEND_ENTRY, _FOOT = (3.5, 2.7), 0.165, 0.3  # inches
 _DASHES = ("-", (0, (4, 1.5)), (0, (1, 1)), (0, (5, 1.5, 1, 1.5)))
 _WIDE = 30  # a ratio of the ends, from which an axis is logarithmic
+_ARROW = r"$\uparrow$"
 _FEW_DECADES = 100
 _HEADROOM = 1e3  # above the curves that do not grow, at least
 _MOST_MARKED, _MARKS = 12, 7  # times up to which each has a marker; markers on a longer curve
@@ -80,7 +81,7 @@ def _draw_panel(axes: Axes, results: Results, trends: list[TrendRow]) -> list[Li
         style |= marks | {"markevery": None}
         power = (
             ""
-            if math.isnan(trend.power) or trend.trend == "settles"
+            if math.isnan(trend.power) or trend.trend not in ("decays", "grows")
             else f", as $t^{{{trend.power:.2f}}}$"
         )
         name = ", ".join(
@@ -128,14 +129,21 @@ def _draw_curve(
         axes.plot(
             times[above],
             np.full(above.sum(), top),
-            "^",
+            linestyle="",
+            marker=_ARROW,
             color=style["color"],
-            markersize=4,
+            markersize=7,
             clip_on=False,
         )
         shared.append(
             Line2D(
-                [], [], color="0.35", marker="^", markersize=4, linestyle="", label="off the scale"
+                [],
+                [],
+                color="0.35",
+                marker=_ARROW,
+                markersize=7,
+                linestyle="",
+                label="off the scale",
             )
         )
     return shared
@@ -179,7 +187,7 @@ def _set_axes(axes: Axes, trends: list[TrendRow], curves: list[list[MomentRow]])
         axes.yaxis.set_minor_formatter(NullFormatter())
         return
     if len(calm):
-        reach = 3 * np.abs(calm).max() or math.inf
+        reach = 10 * np.abs(calm).max() or math.inf
         low, high = max(low, -reach), min(high, reach)
     low, high = min(low, 0), max(high, 0)
     margin = 0.06 * (high - low) or 1

@@ -41,7 +41,7 @@ def summary(results: Results) -> str:
 
 def _moments_summary(results: Results) -> str:
     lines = [f"{results.title}: moments in time, {sample_count(results)}"]
-    verdicts = [("", "late power of t [95%]", "trend")]
+    verdicts, remarks = [("", "late power of t [95%]", "trend")], dict[str, int]()
     for trend in results.trends:
         name, rows = f"{label(*trend.series)}, step {show(trend.step)}", results.moments_of(trend)
         places = {round(k * (len(rows) - 1) / (_SHOWN_TIMES - 1)) for k in range(_SHOWN_TIMES)}
@@ -49,9 +49,11 @@ def _moments_summary(results: Results) -> str:
         header = ("t", "mean", "95% interval", "exact" * any(cell[3] for cell in cells), "")
         lines += ["", name, *("  " + line for line in columns([header, *cells]))]
         power = with_interval(trend.power, trend.power_low, trend.power_high)
-        verdicts.append((name, power, trend.trend + f" ({trend.cause})" * bool(trend.cause)))
-    remarks = dict.fromkeys(row.reason for row in results.trends if row.reason and not row.cause)
-    return "\n".join([*lines, "", *columns(verdicts), *remarks])
+        said = trend.trend + f" ({trend.cause})" * bool(trend.cause)
+        if trend.reason and not trend.cause:  # the warnings give the others
+            said += f" [{remarks.setdefault(trend.reason, len(remarks) + 1)}]"
+        verdicts.append((name, power, said))
+    return "\n".join([*lines, "", *columns(verdicts), *(f"[{k}] {s}" for s, k in remarks.items())])
 
 
 def _moment_cells(row: MomentRow) -> tuple[str, ...]:

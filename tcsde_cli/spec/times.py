@@ -33,6 +33,8 @@ def read_times(spec: Section, T: Fraction | None) -> tuple[Fraction, ...] | None
 
 
 def _listed(node: Node) -> tuple[Fraction, ...]:
+    if isinstance(node.value, str) and ".." in node.value:
+        raise SpecError(f"found {node.found()}; write a range like {{from: 0.1, to: 100}}")
     times = tuple(sorted(each(_TIME_OR_0, most=MOST_TIMES)(node)))
     if not times[-1]:
         raise SpecError("give a time above 0, as in [1, 10, 100] or {from: 0.1, to: 100}")

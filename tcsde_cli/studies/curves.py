@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
-from functools import cache, partial
+from functools import cache
 
 import numpy as np
 
@@ -13,9 +13,9 @@ from tcsde_cli.analysis.curves import Curve
 from tcsde_cli.analysis.results import MomentRow, Results, TrendRow, label
 from tcsde_cli.analysis.series import Series
 from tcsde_cli.analysis.sums import BY_TIME, time_groups
-from tcsde_cli.analysis.trends import trend_of
+from tcsde_cli.analysis.vetoes import trend_of
 from tcsde_cli.estimators.blocks import Totals
-from tcsde_cli.estimators.curves.scouts import grows_far_out
+from tcsde_cli.estimators.curves.scouts import growth_far_out
 from tcsde_cli.estimators.plan import MomentPlan
 from tcsde_cli.model.exact_moments import exact_moments
 from tcsde_cli.notation import show
@@ -26,7 +26,7 @@ _MOST_NAMED = 6  # curves in one warning
 
 def summarise_curves(plan: MomentPlan, totals: Totals) -> Results:
     """Estimate and judge every curve of a study."""
-    study, exact, scouts = plan.study, cache(exact_moments), cache(grows_far_out)
+    study = plan.study
     moments, trends, where = list[MomentRow](), list[TrendRow](), defaultdict[str, list[str]](list)
     curves = sorted(_curves(plan, totals), key=lambda c: study.timings.index(c.series.timing))
     for curve in curves:
@@ -37,15 +37,15 @@ def summarise_curves(plan: MomentPlan, totals: Totals) -> Results:
             series.method.theta,
             series.measure.name,
         )
-        known = exact(study.equation, series.measure.function, series.timing.clock, study.times)
         samples = curve.groups[0].count * study.population
         for k, t in enumerate(curve.times.tolist()):
             mean, low, high = curve.band[:, k].tolist()
             moments.append(
-                MomentRow(*row, step, t, mean, low, high, samples, curve.causes[k], float(known[k]))
+                MomentRow(
+                    *row, step, t, mean, low, high, samples, curve.causes[k], float(curve.exact[k])
+                )
             )
-        far = study, series.theory, series.grid.operational(step), series.measure
-        trend = trend_of(curve, partial(scouts, *far))
+        trend = trend_of(curve)
         reason = sentence(trend.cause, curve) if trend.cause else ""
         cause = trend.cause if trend.name == "inconclusive" else ""
         power = trend.power.value, trend.power.low, trend.power.high
@@ -53,7 +53,8 @@ def summarise_curves(plan: MomentPlan, totals: Totals) -> Results:
 
         name = f"{label(*row)}, step {show(curve.study.fine)}" if len(curves) > 1 else ""
         causes = curve.causes[: len(study.times)]
-        for own in dict.fromkeys(filter(None, [*causes, cause])):
+        blows_up = series.theory.diverges and not series.bounded and "overflow" not in causes
+        for own in dict.fromkeys(filter(None, [*causes, cause, "growth" * blows_up])):
             if own != "failed":  # failed paths get a fuller line of their own
                 where[sentence(own, curve)].append(
                     ", ".join(filter(None, [name, _when(curve, own)]))
@@ -71,6 +72,7 @@ def summarise_curves(plan: MomentPlan, totals: Totals) -> Results:
 
 def _curves(plan: MomentPlan, totals: Totals) -> Iterator[Curve]:
     study, size = plan.study, len(time_groups(len(plan.study.times)))
+    exact, scouts = cache(exact_moments), cache(growth_far_out)
     for source, sums in sorted(totals.by_timing.items()):
         timings = study.served_by(source)
         for k, (rung, clock, function) in enumerate(np.ndindex(len(plan.runs), *plan.columns[:2])):
@@ -78,7 +80,10 @@ def _curves(plan: MomentPlan, totals: Totals) -> Iterator[Curve]:
             own = replace(study, steps=(step,))
             series = Series(own, timings[clock], method, study.measures[function])
             statistics = {name: sums.statistics[name][rung, clock, function] for name in BY_TIME}
-            yield Curve(series, sums.series[k * size : (k + 1) * size], statistics)
+            measure = series.measure
+            far = scouts(study, series.theory, series.grid.operational(float(step)), measure)
+            known = exact(study.equation, measure.function, series.timing.clock, study.times)
+            yield Curve(series, sums.series[k * size : (k + 1) * size], statistics, far, known)
 
 
 def _when(curve: Curve, cause: str) -> str:

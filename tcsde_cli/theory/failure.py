@@ -95,8 +95,8 @@ def _worst_of_pilot(theory: Theory) -> Floats:
     return points[:, [np.where(defined, np.abs(points[1:]).min(axis=0), -1).argmin()]]
 
 
-def steadier_scheme(theory: Theory) -> Remedy:
-    """Name a scheme whose moments stay bounded on this equation."""
+def steadier_scheme(theory: Theory, for_long: bool = False) -> Remedy:
+    """Name a scheme whose moments stay bounded here. Taming does not last `for_long`."""
     if _explodes(theory):
         words = "The drift drives the solution itself to infinity, so no step or scheme will help"
         return Remedy(words + "; a smaller T makes it rarer")
@@ -104,7 +104,8 @@ def steadier_scheme(theory: Theory) -> Remedy:
     implicit = {"theta": "1"}
     if theory.method.scheme.name != "theta":
         implicit = {"scheme": "theta", **implicit}
-    for name, theta, changes in (("tamed", None, {"scheme": "tamed"}), ("theta", 1.0, implicit)):
+    tried = [("tamed", None, {"scheme": "tamed"}), ("theta", 1.0, implicit)]
+    for name, theta, changes in tried[::-1] if for_long else tried:
         method = Method(BUILT_IN[name].scheme(equation), theta)
         if not stability.amplifies_large_states(equation, method, theory.states):
             return Remedy(f"Use the {'implicit' if theta else 'tamed'} scheme", changes)

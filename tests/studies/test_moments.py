@@ -118,6 +118,16 @@ def test_a_settled_mean_is_no_noisier_for_being_resampled():
 
 TWO = {"state": ["x", "y"], "drift": ["-x", "-y"], "diffusion": [[0], ["1.6*y"]], "x0": [1, 1e-9]}
 SPRING = {"state": ["x", "v"], "drift": ["v", "-x"], "x0": [1, 0]}
+SLOW_MODE = {"state": ["x", "y"], "drift": ["-x", "-0.001*sin(y)"], "x0": [1, 0.3]}
+SELDOM = {"name": "points", "rate": 1e-5, "values": [600]}
+DROPPED = {
+    "name": "truncated-stable",
+    "index": 1.5,
+    "c_up": 0.5,
+    "c_down": 0.5,
+    "threshold": 0.2,
+    "small_jumps": "drop",
+}
 CUBIC = scalar("-x - x^3", "x")
 
 
@@ -147,8 +157,33 @@ CUBIC = scalar("-x - x^3", "x")
         ("far", {"model": TWO, "times": log(0.1, 10)}),
         ("growth", {"model": CUBIC, "steps": "2^-5"}),
         ("decays", {"model": CUBIC, "theta": 1}),
-        ("decays", {"model": CUBIC, "scheme": "tamed", "steps": "2^-5"}),
-        ("decays", {"model": RARE, "theta": 1, "steps": 2, "times": log(1, 1e4)}),
+        ("far", {"model": CUBIC, "scheme": "tamed", "steps": "2^-4", "times": log(0.1, 10)}),
+        ("decays", {"model": CUBIC, "scheme": "truncated", "steps": "2^-5"}),
+        ("jumps", {"model": scalar("-x", "0.2*x", jump="x*z", levy=SELDOM)}),
+        (
+            "threshold",
+            {
+                "model": {"drift": "-0.8*x", "jump": "x*z", "levy": DROPPED, "x0": 1},
+                "samples": 5000,
+            },
+        ),
+        ("transient", {"model": scalar("-x", 1, 10), "alpha": 1, "times": {"to": 2}}),
+        (
+            "transient",
+            {"model": scalar("-x", 1, 0), "alpha": 1, "times": {"to": 1}, "steps": "2^-6"},
+        ),
+        ("bend", {"model": SLOW_MODE, "times": {"to": 40}}),
+        ("sparse", {"model": scalar("sin(2*pi*t) - x", 0.1), "alpha": 1, "times": {"to": 40}}),
+        (
+            "grows",
+            {
+                "model": {"drift": "(E/10 - 1)*x", "x0": 1},
+                "alpha": 0.5,
+                "times": log(0.01, 5),
+                "steps": "2^-6",
+                "samples": 500,
+            },
+        ),
         ("decays", {"model": scalar("-3*x", "1.6*x"), "steps": "2^-5"}),
         ("decays", {"alpha": 1, "times": {"to": 10}}),
         ("decays", {"model": {"drift": "-x", "x0": 1}, "alpha": 1, "times": log(1, 1e5)}),
@@ -190,6 +225,18 @@ def test_failed_paths_are_explained_and_leave_no_mean(grid):
     assert "write sqrt(max(x, 0)) in place of sqrt(x)" in results.failures[0]
     assert [row.unresolved for row in results.moments] == ["", "failed", "failed", "failed"]
     assert math.isnan(results.moments[-1].mean)
+
+
+def test_a_scheme_that_damps_a_growing_mean_is_said_to():
+    (row,) = moments(model=RARE, theta=1, steps=2, times=log(1, 1e4)).trends
+    assert (row.trend, row.reason.endswith("in the long run it grows.")) == ("decays", True)
+
+
+def test_a_tamed_scheme_has_no_band_once_escaped_paths_could_count():
+    """A quadrature of its kernel gives 69 at t = 16, where the paths that are seen give 0.48."""
+    spec = {"model": scalar("x - x^3", "x"), "scheme": "tamed", "steps": "2^-4", "alpha": 1}
+    first, last = moments(**spec, times=[1, 16]).moments
+    assert (first.unresolved, last.ci_low < 69 < last.ci_high) == ("", True)
 
 
 def test_a_function_without_a_value_spoils_only_its_own_curve():

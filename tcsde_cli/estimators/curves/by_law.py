@@ -1,13 +1,15 @@
 """E[Φ(X(t))] = Σ P(E(t) in step n)·E[Φ(Y_n)], from one set of paths of Y for every t and clock.
 
 The sum goes on until the rest is negligible at every time. That is so once the clocks have all but
-surely stopped, or once the paths have died out under coefficients that do not change.
+surely stopped, or once the paths have died out under coefficients that do not change. Under others
+it also goes on while the mean is gathering pace, as it may yet outrun the clock.
 """
 
 import math
 from collections.abc import Callable
 from fractions import Fraction
 from functools import lru_cache
+from itertools import pairwise
 
 import numpy as np
 
@@ -54,7 +56,7 @@ def by_law(
         found.statistics["doubt"] += swarm.doubt * count * inside.sum(axis=2)[:, None]
         sizes.look()
         rest = beyond[:, None] * sizes.rest[:, None]
-        over = (beyond[:, None] <= _NEGLIGIBLE) | sizes.dead
+        over = (beyond[:, None] <= _NEGLIGIBLE * (not sizes.quickens)) | sizes.dead
         done = (over & (rest <= _NEGLIGIBLE * absolute + sizes.dead / LARGEST_VALUE))[..., :times]
         if done.all() or swarm.ended or stop > last:
             break
@@ -128,6 +130,7 @@ class _Sizes:
         self._may_die = self._unchanging and bool(np.isfinite(self._at_rest).all())
         self._peaks, self._largest = np.zeros(len(study.measures)), np.zeros(len(swarm.x))
         self._tiny = np.full(len(swarm.x), -1.0)  # the last mean squares, if they were that
+        self._logs, self.quickens = list[tuple[int, Floats]](), False
         self.rest, self.faded, self.dead = self._peaks, self._peaks > 0, False
 
     def look(self) -> None:
@@ -138,6 +141,11 @@ class _Sizes:
         self._tiny = np.where(squares <= _DEAD * self._largest, squares, -1)
         sizes = swarm.average(np.nan_to_num(np.abs(values), posinf=0))
         self._peaks = np.maximum(self._peaks, sizes)
+        self._logs = [*self._logs[-2:], (swarm.steps, np.log(sizes))]
+        rates = [(b - a) / (late - early) for (early, a), (late, b) in pairwise(self._logs)]
+        self.quickens = (
+            not self._unchanging and len(rates) > 1 and bool(np.any(rates[1] > rates[0]))
+        )
         self.faded = self.dead | (self._unchanging & (sizes <= _FADED * self._peaks))
         if self.dead:
             sizes = np.fmin(sizes, swarm.average(np.abs(values - self._at_rest)))
