@@ -1,25 +1,24 @@
-"""One coupled Euler ladder for dX = (sin t + X) dt + (t + sin X) dW, in each peer.
+"""One coupled Euler ladder for dX = (sin t + X) dt + (t + sin X) dW, in the other peers.
 
-Each function takes a seed and gives the final states, a row for each level, coarsest first.
+Each is a `loops.Loop`.
 """
 
 import functools
 import itertools
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
+from benchmarks.loops import PATHS, Loop
+from benchmarks.studies import STUDIES
 from tcsde_cli.arrays import Floats
 
-COARSEST, FINEST, PATHS = 6, 11, 10_000  # steps 2^-6..2^-11, and the paths of one call
+COARSEST, FINEST = STUDIES["ladder"].coarsest, STUDIES["ladder"].finest
 STEPS, FINE = 2**FINEST, 2.0**-FINEST
 RATIOS = [2**k for k in range(FINEST - COARSEST, -1, -1)]
 
-Ladder = Callable[[int], Floats]
 
-
-def numpy_loop(seed: int) -> Floats:
+def numpy_in_place(seed: int) -> Floats:
     """numpy's fastest generator, no temporaries, and each level fed by the one below it."""
     rng = np.random.Generator(np.random.SFC64(seed))
     x, dw, work = np.ones((len(RATIOS), PATHS)), np.empty((len(RATIOS), PATHS)), np.empty(PATHS)
@@ -40,7 +39,7 @@ def numpy_loop(seed: int) -> Floats:
                 break
             if k:
                 dw[k - 1] += dw[k]
-    return x
+    return np.diff(x, axis=0)
 
 
 def _jax() -> Any:
@@ -48,35 +47,6 @@ def _jax() -> Any:
 
     jax.config.update("jax_enable_x64", True)
     return jax
-
-
-def jax_scan(generator: str) -> Ladder:
-    """A scan over the coarsest steps, within which each level scans its share of the noise."""
-    jax = _jax()
-    jnp = jax.numpy
-
-    def level(x: Any, start: Any, dw: Any, ratio: int) -> Any:
-        def step(x: Any, given: Any) -> tuple[Any, None]:
-            t, dw = given
-            return x + (jnp.sin(t) + x) * (ratio * FINE) + (t + jnp.sin(x)) * dw, None
-
-        times = start + jnp.arange(len(dw)) * ratio * FINE
-        return jax.lax.scan(step, x, (times, dw))[0]
-
-    def coarse_step(states: Any, given: Any) -> tuple[Any, None]:
-        start, key = given
-        dw, after = jax.random.normal(key, (RATIOS[0], PATHS)) * FINE**0.5, []
-        for x, ratio in zip(states[::-1], RATIOS[::-1], strict=True):
-            after.append(level(x, start, dw, ratio))
-            dw = dw[::2] + dw[1::2]
-        return after[::-1], None
-
-    @jax.jit
-    def ladder(key: Any) -> Any:
-        given = jnp.arange(2**COARSEST) * 2.0**-COARSEST, jax.random.split(key, 2**COARSEST)
-        return jnp.stack(jax.lax.scan(coarse_step, [jnp.ones(PATHS)] * len(RATIOS), given)[0])
-
-    return lambda seed: np.asarray(ladder(jax.random.key(seed, impl=generator)))
 
 
 def _brownian(seed: int) -> Floats:
@@ -89,7 +59,7 @@ def _brownian(seed: int) -> Floats:
     return w
 
 
-def diffrax_ladder() -> Ladder:
+def diffrax_ladder() -> Loop:
     jax = _jax()
     import diffrax
 
@@ -110,10 +80,10 @@ def diffrax_ladder() -> Ladder:
     def ladder(w: Any) -> Any:
         return jnp.stack([jax.vmap(functools.partial(solve, ratio=r), 1)(w) for r in RATIOS])
 
-    return lambda seed: np.asarray(ladder(_brownian(seed)))
+    return lambda seed: np.diff(ladder(_brownian(seed)), axis=0)
 
 
-def sdepy_ladder() -> Ladder:
+def sdepy_ladder() -> Loop:
     import sdepy
 
     @sdepy.integrate(q=0, sources={"dt", "dw"})
@@ -128,6 +98,6 @@ def sdepy_ladder() -> Ladder:
 
         vars(dw).update(paths=PATHS, vshape=())
         runs = (process(x0=1, paths=PATHS, steps=STEPS // ratio + 1, dw=dw) for ratio in RATIOS)
-        return np.array([run((0.0, 1.0))[-1] for run in runs])
+        return np.diff([run((0.0, 1.0))[-1] for run in runs], axis=0)
 
     return ladder

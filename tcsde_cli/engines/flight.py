@@ -1,5 +1,6 @@
 """One pass over the noise that steps every method on every level."""
 
+import math
 from collections.abc import Callable, Sequence
 
 import numpy as np
@@ -69,9 +70,10 @@ class Flight:
     def advance(self, chunk: Chunk) -> None:
         for level in self._levels.values():
             for track in level.tracks if self._traced else ():
-                track.trace = np.zeros(
-                    (len(level.completed(chunk)), len(track.x), chunk.w.shape[2])
-                )
+                shape = len(level.completed(chunk)), len(track.x), chunk.w.shape[2]
+                room = track.trace if track.trace.base is None else track.trace.base
+                room = room if room.size >= math.prod(shape) else np.zeros(math.prod(shape))
+                track.trace = room.reshape(-1)[: math.prod(shape)].reshape(shape)
             self._engine.advance(level, chunk)
             _remember_w(level, chunk, level.lands or self._waits)
 

@@ -1,13 +1,12 @@
 """How far apart two rungs are: at the end, or at most along the way."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
 from tcsde_cli.arrays import Floats
-from tcsde_cli.engines.ladder import Ladder
-from tcsde_cli.engines.levels import Track
-from tcsde_cli.noise.chunks import Chunk, Noise
+from tcsde_cli.engines.levels import Engine, Track
+from tcsde_cli.noise.chunks import Chunk, Noise, reaching
 
 Pair = tuple[int, int]  # a rung, and the finer one that it is measured against
 
@@ -25,17 +24,24 @@ class Gaps:
     It is taken over the first rung's grid points or, if that is held between them, the second's.
     """
 
-    def __init__(self, ladder: Ladder, noise: Noise, wanted: Sequence[tuple[Pair, bool]]) -> None:
-        self._ladder, self._ends, count = ladder, noise.ends, len(noise.ends)
+    def __init__(
+        self,
+        engine: Engine,
+        ratios: Sequence[int],
+        starts: Callable[..., Floats],
+        noise: Noise,
+        wanted: Sequence[tuple[Pair, bool]],
+    ) -> None:
+        self._engine, self._ratios, self._ends, count = engine, ratios, noise.ends, len(noise.ends)
         self.largest = {key: np.zeros(count) for key in wanted}
         kept = {pair[0] for pair, held in wanted if held}
-        self._last = {rung: noise.starts(ladder.equation.starts) for rung in kept}
+        self._last = {rung: noise.starts(starts) for rung in kept}
 
     def widen(self, chunk: Chunk, tracks: Sequence[Track]) -> None:
         """Take in a chunk's traces."""
         width = chunk.w.shape[2]
         for ((coarse, fine), held), largest in self.largest.items():
-            ratio, finer = self._ladder.rungs[coarse].ratio, self._ladder.rungs[fine].ratio
+            ratio, finer = self._ratios[coarse], self._ratios[fine]
             step = finer if held else ratio
             points = np.arange(chunk.start // step + 1, chunk.stop // step + 1) * step
             if not len(points):
@@ -43,10 +49,12 @@ class Gaps:
             own = tracks[coarse].trace
             if held:
                 own = np.concatenate([self._last[coarse][None, :, :width], own])
-                own = own[points // ratio - chunk.start // ratio]
-            apart = distance(own, tracks[fine].trace[points // finer - chunk.start // finer - 1])
-            reached = points[:, None] <= self._ends[:width]
-            largest[:width] = np.maximum(largest[:width], np.where(reached, apart, 0).max(axis=0))
+            places = (
+                points // ratio - chunk.start // ratio - (not held),
+                points // finer - chunk.start // finer - 1,
+                reaching(self._ends[:width], points),
+            )
+            self._engine.widen(largest[:width], own, tracks[fine].trace, np.array(places))
         for rung, last in self._last.items():
             if len(tracks[rung].trace):
                 last[:, :width] = tracks[rung].trace[-1]

@@ -19,7 +19,8 @@ class Track:
     x: Floats  # (d, paths)
     c: Floats  # (len(program.c), paths)
     unsolved: Flags  # (paths,): Newton's method gave up
-    trace: Floats  # (steps completed in the chunk, d, paths running); empty unless asked for
+    trace: Floats  # (steps completed in the chunk, d, paths running); empty unless asked for.
+    # It is valid until the next chunk, and only as far as each path runs
 
 
 @dataclass
@@ -42,6 +43,16 @@ class Level:
 class Engine(Drawing, Protocol):
     name: str
     width: int  # how many paths it likes side by side
+
+    @property
+    def remark(self) -> str:
+        """What users should know of how it runs here; or nothing."""
+
+    def widen(self, largest: Floats, first: Floats, second: Floats, places: Ints) -> None:
+        """Raise each path's `largest` to its distances between two traces. NaN is passed on.
+
+        Each column of `places` has a step of the first, one of the second, and a number of paths.
+        """
 
     def prepare(self, programs: Sequence[Program], crossings: bool, traced: bool) -> None:
         """Compile now what would otherwise be compiled on first use; `crossings` as in `Ladder`."""

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from tcsde_cli.arrays import Floats, Ints
+from tcsde_cli.engines.gaps import distance
 from tcsde_cli.engines.in_place import IN_PLACE, in_place
 from tcsde_cli.engines.levels import Level
 from tcsde_cli.engines.systems import solve_systems
@@ -28,6 +29,7 @@ _GIVEN = ("nominal", "dw", "before", "theta")  # to a step and to a jump
 class NumpyEngine:
     name = "numpy"
     width = 10_000
+    remark = ""
 
     def prepare(self, programs: Sequence[Program], crossings: bool, traced: bool) -> None:
         for program in programs:
@@ -65,6 +67,16 @@ class NumpyEngine:
                     np.add(before, move, out=after)
         if not adjacent:
             w[:, :, columns] = own
+
+    def widen(self, largest: Floats, first: Floats, second: Floats, places: Ints) -> None:
+        if len(largest) < _NARROW:
+            apart = distance(first[places[0]], second[places[1]])
+            apart = np.where(np.arange(len(largest)) < places[2, :, None], apart, 0)
+            np.maximum(largest, apart.max(axis=0), out=largest)
+            return
+        for a, b, count in places.T.tolist():
+            own = largest[:count]
+            np.maximum(own, distance(first[a, :, :count], second[b, :, :count]), out=own)
 
     def advance(self, level: Level, chunk: Chunk) -> None:
         ratio, steps = level.ratio, level.completed(chunk)

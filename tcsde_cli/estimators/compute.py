@@ -70,7 +70,9 @@ def _plain_sums(
     study, noise = plan.study, plain_noise(plan, spans)
     ladder = plan.ladder_on(study.timings[spans[0].timing])
     pairs = [pair for comparison in plan.comparisons for pair in comparison.pairs]
-    gaps = Gaps(ladder, noise, [(p, m.held) for p in pairs for m in study.measures if m.pathwise])
+    wanted = [(pair, m.held) for pair in pairs for m in study.measures if m.pathwise]
+    ratios = [rung.ratio for rung in ladder.rungs]
+    gaps = Gaps(engine, ratios, ladder.equation.starts, noise, wanted)
     share = work(plan, spans) / max(1, noise.ends.sum())
 
     def watch(chunk: Chunk, tracks: Sequence[Track]) -> None:

@@ -16,10 +16,10 @@ from tcsde_cli.model.horizon_law import LEAST_HAZARD, reach
 from tcsde_cli.schemes.programs import Program
 from tcsde_cli.spec.study import MomentStudy, Study, Timing
 
-# Nanoseconds on one core: a normal, an arithmetic operation, a pass of Python; then a function that
-# is compiled to vector instructions, and any other, which numpy has in vectors and numba has not.
-_PRICES = {"numpy": (13.0, 0.4, 500.0, 8.0, 4.0), "numba": (3.0, 0.05, 0.0, 0.7, 16.0)}
-_IN_VECTORS = ("sin", "cos", "exp", "log", "sqrt", "solve")
+# Nanoseconds on one core: a normal, an arithmetic operation, a pass of Python; then a usual
+# function, and any other.
+_PRICES = {"numpy": (13.0, 0.4, 500.0, 8.0, 4.0), "numba": (3.0, 0.05, 0.0, 0.7, 2.0)}
+_USUAL = ("sin", "cos", "exp", "log", "sqrt", "solve")
 _PER_LOOK = 4.0  # at a variable or a function, in each step of a moment study
 _PER_PATH = 40.0  # for each rung: the clock, the sums
 _PER_JUMP = {"numpy": 150.0, "numba": 40.0}
@@ -32,7 +32,7 @@ _SHARED_RUNGS = 5  # what all rungs share of a path or a jump costs as much as t
 _LONGEST_PATH = 4  # in mean horizons: it sets the number of numpy's passes
 _NUMPY_WIDTH = 10_000  # paths that share one pass
 _OF_TIME_ALONE = re.compile(r"\w+\([^a-z]*E(?:[^a-z()]|dt)*\)")  # computed once for all paths
-_FUNCTION = re.compile(rf"\b({'|'.join(SMOOTH)}|power|solve)\(")
+_FUNCTION = re.compile(rf"\b({'|'.join(SMOOTH)}|power|quarters|solve)\(")
 
 
 def work(plan: Plan, blocks: Sequence[Block]) -> float:
@@ -112,5 +112,5 @@ def _parts(clock: Clock) -> int:
 def _count_operations(program: Program) -> tuple[int, int, int]:
     text = " ".join([*program.once, *program.iterate * _NEWTON_ITERATIONS])
     text = _OF_TIME_ALONE.sub("", text)
-    quick = [name in _IN_VECTORS for name in _FUNCTION.findall(text)]
+    quick = [name in _USUAL for name in _FUNCTION.findall(text)]
     return 2 + len(re.findall(r" [-+*/]+ ", text)), sum(quick), len(quick) - sum(quick)

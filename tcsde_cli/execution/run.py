@@ -134,9 +134,13 @@ def _start_tasks(
         where = f"{workers} worker{'s' * (workers > 1)}"
         finished = run_here(plan, engine, tasks, workers, fork, monitor.advance)
     monitor.note(f"Computing {len(blocks)} blocks with the {engine.name} engine on {where}")
+    if engine.remark:
+        monitor.note(engine.remark)
     if (wait := expected / max(1, workers)) > _LONG:
         whose = "" if workers else " of one core's time"
-        unless = ", unless its paths die out" * (plan.study.kind == "moments")
+        unless = ", unless its paths die out or its times end earlier" * (
+            plan.study.kind == "moments"
+        )
         fast = "the extra `fast`, " if engine.name == "numpy" else ""
         monitor.warn(
             f"This study will take roughly {cost.duration(wait)}{whose}{unless}. Fewer "

@@ -6,6 +6,7 @@ parts and Dirac deltas, which no engine can evaluate.
 
 from collections.abc import Callable
 from functools import reduce
+from operator import mul
 from typing import Any
 
 import numpy as np
@@ -61,6 +62,20 @@ def _weierstrass(time: Expr, exponent: Expr) -> Expr:
     return sympy.Add(*terms)
 
 
+def quarters(base: Any, count: int, sqrt: Callable[[Any], Any] = np.sqrt) -> Any:
+    """Raise to the power count/4 by roots and squares, which is many times quicker than pow()."""
+    factors = []
+    if count % 4:
+        root = sqrt(base)
+        factors += [root] * (count >> 1 & 1) + ([sqrt(root)] if count & 1 else [])
+    count //= 4
+    while count:
+        factors += [base] * (count & 1)
+        if count := count >> 1:
+            base = base * base
+    return reduce(mul, factors)
+
+
 SMOOTH = ("sin", "cos", "tan", "exp", "log", "sqrt", "sinh", "cosh", "tanh", "asin", "acos", "atan")
 
 # What users may call: name -> (number of arguments, or None for two and more; constructor).
@@ -81,5 +96,6 @@ SYNONYMS = {
 # What generated code calls. Each passes NaN on, so that a failed path stays failed.
 NUMPY: dict[str, Callable[..., Any]] = {
     **{name: getattr(np, name) for name in (*SMOOTH, "absolute", "minimum", "maximum", "power")},
+    "quarters": quarters,
     "step": lambda value: np.heaviside(value, 0.0),
 }

@@ -136,4 +136,8 @@ def _power(value: Expr, cheap: set[Symbol]) -> str:
     # numpy sends other whole powers to pow(), which is many times slower than multiplying.
     if exponent.is_Integer and exponent <= _LARGEST_MULTIPLIED_POWER and value.base.is_Symbol:
         return f"({' * '.join([base] * int(exponent))})"
+    if exponent.is_Number and 0 < exponent <= _LARGEST_MULTIPLIED_POWER:
+        count = 4 * float(exponent)
+        if count.is_integer() and count != 4:
+            return f"quarters({base}, {int(count)})"
     return f"power({base}, {_source(exponent, cheap)})"

@@ -59,6 +59,11 @@ class Program:
     event: tuple[str, ...]
     newton: Newton = _UNSET
 
+    def __hash__(self) -> int:
+        return hash(
+            (self.step, self.event, self.iterate if self.solves else ())
+        )  # engines ask often
+
     @property
     def once(self) -> tuple[str, ...]:
         """The lines that a step runs once."""

@@ -121,7 +121,7 @@ def _add_paths(
     noise, traces, rises = ladder.noise(batches), list[list[Floats]](), [np.zeros((1, count))]
 
     def keep(chunk: Chunk, tracks: Sequence[Track]) -> None:
-        traces.append([track.trace for track in tracks])
+        traces.append([track.trace.copy() for track in tracks])
         if ladder.drawn == "E":
             rises.append(chunk.w[1:, -1].copy())
 

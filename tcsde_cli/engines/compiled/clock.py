@@ -3,13 +3,15 @@
 import re
 from collections.abc import Callable
 from functools import cache
+from typing import Any
 
+import numba
 import numpy as np
 
 from tcsde_cli.engines.compiled import normals
-from tcsde_cli.engines.compiled.compiler import compile_loop
-from tcsde_cli.engines.compiled.vector_math import QUICK, use_widest_vectors
-from tcsde_cli.language.printing import define, indented
+from tcsde_cli.engines.compiled.compiler import compile_loop, lean
+from tcsde_cli.engines.compiled.vector_math import functions
+from tcsde_cli.language.printing import indented
 from tcsde_cli.noise.crossings import CROSSING, SLAB, UNDERSHOOT, Cells, Recipe
 from tcsde_cli.noise.drawing import Extend
 from tcsde_cli.noise.quantiles import look_up, passage_tables
@@ -17,7 +19,7 @@ from tcsde_cli.noise.quantiles import look_up, passage_tables
 _STOCKED = CROSSING.inputs[1:]
 _ARGUMENTS = {
     **{"w": "f8[:, :, ::1]", "column": "i8", "start": "i8", "alpha": "f8", "unit": "f8"},
-    **{"gammas": "f8[:, ::1]", "factors": "f8[:, ::1]", "layers": "f8[:, ::1]"},
+    **{"gammas": "f8[:, ::1]", "factors": "f8[:, ::1]", "layers": "f8[::1]", "drawn": "f8[::1]"},
     **{"state": "u8[::1]", "brownian": "u8[::1]", "next_cells": "f8[::1]", "gaps": "f8[::1]"},
     # The stock, from ends[0] to ends[1]. Its normals are noise[1], and noise[0] stays 0.
     **{"stock": "f8[:, ::1]", "noise": "f8[:, :, ::1]", "ends": "i8[::1]"},
@@ -29,7 +31,13 @@ def extender(cells: Cells) -> Extend:
     """Do as `Drawing.extender` says."""
     room, alpha = cells.paths + SLAB, cells.clock.index
     arguments = (
-        *(alpha, cells.clock.rise(cells.step), *passage_tables(alpha), normals.LAYERS),
+        *(
+            alpha,
+            cells.clock.rise(cells.step),
+            *passage_tables(alpha),
+            normals.LAYERS,
+            np.empty(normals.AT_ONCE),
+        ),
         *(rng.bit_generator.state["state"]["state"] for rng in (cells.rng, cells.brownian)),
         *(np.zeros(cells.paths), np.ones(cells.paths)),
         *(np.empty((len(_STOCKED), room)), np.zeros((2, cells.m, room)), np.zeros(2, np.int64)),
@@ -51,14 +59,12 @@ def compiled() -> Callable[..., None]:
         *indented(_cell()),
         "ends[0], ends[1] = used, held",
     ]
-    scope = {
-        **{**QUICK, "floor": np.floor, "uint": np.uint64, "use_widest_vectors": use_widest_vectors},
-        "look_up": compile_loop(look_up, "f8(f8[:, ::1], f8)"),
-        "uniforms": compile_loop(normals.uniforms, "void(f8[::1], u8[::1])"),
-        "fill": normals.compiled(),
-    }
-    function = define("extend", tuple(_ARGUMENTS), body, scope)
-    return compile_loop(function, f"void({', '.join(_ARGUMENTS.values())})")
+    return compile_loop(_ARGUMENTS, body, _scope)
+
+
+def _scope() -> dict[str, Any]:
+    helpers = {"look_up": look_up, "uniforms": normals.uniforms, "fill": normals.continue_paths}
+    return functions(moderate=True) | {k: numba.njit(**lean())(f) for k, f in helpers.items()}
 
 
 def _cell() -> list[str]:
@@ -106,7 +112,7 @@ def _slab() -> list[str]:
         "for i in range(more):",
         *(f"    {name}s[i] = {name}[kept[i]]" for name in UNDERSHOOT.outputs[1:]),
         "    sizes[i] = unit * look_up(gammas, u[i]) * look_up(factors, v[i])",
-        "fill(noise, m, brownian, every[held : held + more], ones, 1.0, layers)",
+        "fill(noise, m, brownian, every[held : held + more], ones, 1.0, layers, drawn)",
         "held += more",
     ]
 
@@ -124,7 +130,7 @@ def _loops(recipe: Recipe, count: str, arrays: dict[str, str]) -> list[str]:
     """Write a loop for each line. A name is an entry of the array of that name, or of `arrays`."""
     name = re.compile(rf"\b({'|'.join(_names(recipe))})\b")
     lines = [name.sub(lambda n: f"{arrays.get(n[1], n[1])}[i]", line) for line in recipe.lines]
-    return [f"for i in range({count}): {line}" for line in lines]
+    return [f"for i in range({count}): {line}; interleave(4)" for line in lines]
 
 
 _SCRATCH = tuple(dict.fromkeys([*_names(UNDERSHOOT), *_names(CROSSING)]))

@@ -1,20 +1,112 @@
-"""How numba is asked to compile."""
+"""How numba is asked to compile, and how what it has compiled is found again.
 
-from collections.abc import Callable
+numba's own cache cannot hold generated code, and rewrites an index that jobs would race for. So we
+keep what it would keep, on a `Shelf`.
+"""
+
+import hashlib
+import pickle
+import sys
+from collections.abc import Callable, Sequence
+from functools import cache
+from pathlib import Path
 from typing import Any
 
+import llvmlite
+import mpmath
 import numba
+import numpy as np
+from numba.core import serialize
+from numba.core.compiler import CompileResult
+from numba.core.registry import cpu_target
+
+import tcsde_cli
+from tcsde_cli.engines.compiled.shelf import Shelf
+from tcsde_cli.language.printing import define
+
+SHELF = Shelf()
+
+# All code that can end up in a loop without being a part of its lines.
+_SOURCES = (
+    "engines/compiled/*.py",
+    "noise/quantiles.py",
+    "language/functions.py",
+    "language/printing.py",
+)
+_WITHOUT_EFFECT = ("NUM_THREADS", "CACHE_DIR")  # in the names of numba's settings
 
 
 def compile_loop(
-    function: Callable[..., Any], signature: str, allocates: bool = False
+    arguments: dict[str, str],
+    body: Sequence[str],
+    scope: Callable[[], dict[str, Any]],
+    returns: str = "void",
+    allocates: bool = False,
 ) -> Callable[..., Any]:
-    """Compile a function with numba.
+    """Compile generated lines with numba, or load them. `arguments` gives each one's type.
+
+    `scope` is asked only to compile. It must follow from the lines and the files of `_SOURCES`.
+    """
+    signature = f"{returns}({', '.join(arguments.values())})"
+    key = hashlib.sha256(
+        repr([_environment(), arguments, returns, allocates, *body]).encode()
+    ).hexdigest()
+    # Loaded code is looked up by its name, which two loops must therefore never share.
+    name, options = f"loop_{key}", lean(allocates)
+    if stored := SHELF.load(key):
+        try:
+            return _loaded(
+                stored, numba.njit(**options)(define(name, [*arguments], ["pass"], {})), allocates
+            )
+        except Exception as error:  # this is numba's private interface, and may change
+            SHELF.trouble = f"this numba cannot load it: {error!r}"
+    loop: Any = numba.njit(signature, **options)(define(name, [*arguments], body, {**scope(), "__name__": __name__}))
+    try:
+        (result,) = loop.overloads.values()
+        if not result.library.has_dynamic_globals:
+            SHELF.save(key, serialize.dumps(result._reduce()))
+    except Exception as error:
+        SHELF.trouble = f"this numba cannot store it: {error!r}"
+    return loop
+
+
+def lean(allocates: bool = False) -> dict[str, Any]:
+    """Give numba's options.
 
     No fastmath: it assumes NaN away, and lets rounding depend on a path's place in a vector.
-
     Leaving out reference counts, array rewrites and the C wrapper saves a third of the time to
-    compile, which every run pays.
+    compile.
     """
-    lean = {"_nrt": allocates, "no_rewrites": True, "no_cfunc_wrapper": True}
-    return numba.njit(signature, error_model="numpy", nogil=True, **lean)(function)
+    options = {"error_model": "numpy", "nogil": True, "no_rewrites": True, "no_cfunc_wrapper": True}
+    return {**options, "_nrt": allocates}
+
+
+def _loaded(stored: bytes, loop: Any, allocates: bool) -> Callable[..., Any]:
+    from numba.core.compiler_lock import global_compiler_lock
+
+    with global_compiler_lock:
+        if allocates:  # this takes half a second, and starts numba's memory manager
+            cpu_target.target_context.refresh()
+        loop.add_overload(CompileResult._rebuild(cpu_target.target_context, *pickle.loads(stored)))
+    loop.disable_compile()
+    return loop
+
+
+@cache
+def _environment() -> str:
+    """Hash our own source, the versions, numba's settings, and the CPU with its features."""
+    root, digest = Path(tcsde_cli.__file__).parent, hashlib.sha256()
+    for path in sorted(path for pattern in _SOURCES for path in root.glob(pattern)):
+        digest.update(path.read_bytes())
+    settings = {
+        name: repr(value)
+        for name, value in sorted(vars(numba.config).items())
+        if name.isupper() and isinstance(value, int | float | str | None)
+        if not any(word in name for word in _WITHOUT_EFFECT)
+    }
+    versions = [
+        sys.version,
+        *(library.__version__ for library in (tcsde_cli, numba, llvmlite, np, mpmath)),
+    ]
+    machine = cpu_target.target_context.codegen().magic_tuple()
+    return repr([digest.hexdigest(), versions, settings, machine])

@@ -1,48 +1,31 @@
-"""The compiled engine: numba runs the same programs across paths in vector instructions.
+"""The compiled engine: numba runs the same programs across paths in vector instructions."""
 
-Nothing is cached on disk, so any number of jobs can start at once on any home directory.
-"""
-
-import math
 from collections.abc import Callable, Sequence
-from dataclasses import replace
-from functools import lru_cache
+from dataclasses import dataclass, replace
+from functools import cache, lru_cache
 from typing import Any
 
-import numba
 import numpy as np
 
 from tcsde_cli.arrays import Floats, Ints
-from tcsde_cli.engines.compiled import clock, kernels, normals, selftest
-from tcsde_cli.engines.compiled.compiler import compile_loop
-from tcsde_cli.engines.compiled.vector_math import (
-    CAREFUL,
-    LARGEST_ANGLE,
-    QUICK,
-    RANGED,
-    select,
-    use_widest_vectors,
-)
+from tcsde_cli.engines.compiled import clock, kernels, normals, selftest, systems
+from tcsde_cli.engines.compiled.compiler import SHELF, compile_loop
+from tcsde_cli.engines.compiled.vector_math import functions
 from tcsde_cli.engines.levels import Level, Track
-from tcsde_cli.language.printing import define
 from tcsde_cli.model.clocks import Stable
 from tcsde_cli.noise.chunks import Chunk
 from tcsde_cli.noise.crossings import Cells, Crossings
 from tcsde_cli.noise.drawing import Extend
 from tcsde_cli.schemes.programs import Program
 
-_MANY_FAR = 0.1  # of the paths beyond a quick sine's range: repeating more costs more than care
-_STRIDE = 16  # every so many paths are looked at, to estimate that share
-_SIGNATURE = (
-    "void(f8[:, ::1], f8[:, ::1], b1[::1], f8[:, :, ::1], f8, f8[:, ::1], f8, i8,"
-    " f8[:, ::1], i8[::1], i8, i8, f8, b1,"
-    " f8[:, :, ::1], i8, i8, i8[::1], i8[::1], f8[::1], f8[::1], f8[:, ::1])"
-)
-
 
 class NumbaEngine:
     name = "numba"
     width = 2500
+
+    @property
+    def remark(self) -> str:
+        return SHELF.trouble and f"Compiled code is not kept ({SHELF.trouble}); see TCSDE_CACHE"
 
     def check(self, programs: Sequence[Program], crossings: bool) -> None:
         """Raise a `RunError` unless what the programs need agrees with numpy."""
@@ -55,6 +38,8 @@ class NumbaEngine:
     def prepare(self, programs: Sequence[Program], crossings: bool, traced: bool) -> None:
         if crossings:
             clock.compiled()
+        if traced:
+            _widening()
         for program in programs:
             _kernel(program, traced, False)
         if any(program.w for program in programs):
@@ -77,40 +62,30 @@ class NumbaEngine:
     def advance(self, level: Level, chunk: Chunk) -> None:
         if not level.completed(chunk) and not len(chunk.jumps.path):
             return
-        width = chunk.w.shape[2]
         for track in level.tracks:
-            x, c = track.x[:, :width], track.c[:, :width]
-            if not _has_range(track.program):
-                _run_kernel(track, level, chunk, careful=False)
-            elif (
-                np.count_nonzero(np.abs(x[:, ::_STRIDE]) > LARGEST_ANGLE) * _STRIDE
-                > _MANY_FAR * width
-            ):
-                _run_kernel(
-                    track, level, chunk, careful=True
-                )  # cheaper than repeating so many paths
-            else:
-                before = x.copy(), c.copy()
-                _run_kernel(track, level, chunk, careful=False)
-                if math.isnan(x.sum() + c.sum()):
-                    _repeat_carefully(track, level, chunk, *before)
+            outcome, saved = _run_kernel(track, level, chunk, careful=False)
+            if outcome == kernels.MANY_FAR:
+                _run_kernel(track, level, chunk, careful=True)
+            elif outcome == kernels.SOME_FAR:
+                _repeat_carefully(track, level, chunk, *np.split(saved, [len(track.x)]))
+
+    def widen(self, largest: Floats, first: Floats, second: Floats, places: Ints) -> None:
+        _widening()(largest, first, second, places, np.zeros(len(largest)))
 
 
-@lru_cache(maxsize=128)
-def _has_range(program: Program) -> bool:
-    return any(f"{name}(" in line for name in RANGED for line in program.lines)
-
-
-def _run_kernel(track: Track, level: Level, chunk: Chunk, careful: bool) -> None:
+def _run_kernel(track: Track, level: Level, chunk: Chunk, careful: bool) -> tuple[int, Floats]:
+    """Give what the kernel says, and the states that it has saved."""
     program, jumps = track.program, chunk.jumps
-    scratch = np.empty((kernels.scratch_rows(program), chunk.w.shape[2]))
-    _kernel(program, track.trace.shape[1] > 0, careful)(
-        *(track.x, track.c, track.unsolved, track.trace, track.theta, scratch),
-        *(program.newton.tolerance, program.newton.max_iterations),
+    kernel = _kernel(program, track.trace.shape[1] > 0, careful)
+    saved = np.empty((kernel.saved_rows, chunk.w.shape[2]))
+    outcome = kernel.run(
+        *(track.x, track.c, track.unsolved, track.trace, track.theta),
+        *(program.newton.tolerance, program.newton.max_iterations, np.empty(kernel.scratch), saved),
         *(level.w, level.ends, level.ratio, level.origin, level.fine, level.lands),
         *(chunk.w, chunk.start, chunk.stop),
         *(jumps.path, jumps.step, jumps.fraction, jumps.mark, jumps.w),
     )
+    return outcome, saved
 
 
 def _repeat_carefully(track: Track, level: Level, chunk: Chunk, x: Floats, c: Floats) -> None:
@@ -141,44 +116,39 @@ def _repeat_carefully(track: Track, level: Level, chunk: Chunk, x: Floats, c: Fl
         track.trace[:, :, which] = trace
 
 
+@dataclass(frozen=True)
+class _Kernel:
+    run: Callable[..., int]
+    scratch: int
+    saved_rows: int
+
+
 @lru_cache(maxsize=128)
-def _kernel(program: Program, traced: bool, careful: bool) -> Callable[..., None]:
+def _kernel(program: Program, traced: bool, careful: bool) -> _Kernel:
+    def scope() -> dict[str, Any]:
+        return {**functions(careful), "solve": systems.solve, "empty_system": systems.empty_system}
+
     if careful:  # few runs need these, so they are checked only now
         selftest.check_functions(program.lines, careful)
-    scope = {**(CAREFUL if careful else QUICK), "use_widest_vectors": use_widest_vectors}
-    source = kernels.kernel(program, traced)
-    scope |= {"select": select, "solve": _solve, "empty_system": _empty_system}
-    function = define("advance", kernels.ARGUMENTS, source, scope)
-    return compile_loop(function, _SIGNATURE, allocates=any("solve(" in line for line in source))
+    source = kernels.kernel(program, traced, careful)
+    run = compile_loop(kernels.ARGUMENTS, source, scope, "i8", any("solve(" in s for s in source))
+    saves = kernels.has_angles(program) and not careful
+    return _Kernel(run, kernels.scratch_size(program), saves * len(program.x + program.c))
 
 
-@numba.njit
-def _empty_system(size: int) -> Floats:
-    return np.zeros((size, size + 1))
-
-
-@numba.njit(error_model="numpy")
-def _solve(a: Floats, size: int, oriented: bool) -> Floats:
-    """Solve by elimination with partial pivoting. numba's LAPACK would raise for a NaN."""
-    sign = 1.0
-    for k in range(size):
-        pivot = k
-        for i in range(k + 1, size):
-            if abs(a[i, k]) > abs(a[pivot, k]):
-                pivot = i
-        if oriented and (pivot != k) != (a[pivot, k] < 0):
-            sign = -sign
-        for j in range(k, size + 1 if pivot != k else 0):
-            a[k, j], a[pivot, j] = a[pivot, j], a[k, j]
-        for i in range(k + 1, size):
-            if a[i, k] == 0:
-                continue
-            factor = a[i, k] / a[k, k]
-            for j in range(k, size + 1):
-                a[i, j] -= factor * a[k, j]
-    solution = np.empty(size)
-    for k in range(size - 1, -1, -1):
-        for j in range(k + 1, size):
-            a[k, size] -= a[k, j] * solution[j]
-        solution[k] = a[k, size] / a[k, k]
-    return solution * sign
+@cache
+def _widening() -> Callable[..., None]:
+    arguments = {"largest": "f8[::1]", "first": "f8[:, :, ::1]", "second": "f8[:, :, ::1]"}
+    body = [
+        "use_widest_vectors()",
+        "for n in range(places.shape[1]):",
+        "    a, b, count = first[places[0, n]], second[places[1, n]], places[2, n]",
+        "    if len(a) == 1:",
+        "        for i in range(count): largest[i] = maximum(largest[i], abs(a[0, i] - b[0, i]))",
+        "        continue",
+        "    for k in range(len(a)):",
+        "        for i in range(count): squares[i] += (a[k, i] - b[k, i]) ** 2",
+        "    for i in range(count):",
+        "        largest[i], squares[i] = maximum(largest[i], sqrt(squares[i])), 0.0",
+    ]
+    return compile_loop(arguments | {"places": "i8[:, ::1]", "squares": "f8[::1]"}, body, functions)

@@ -5,20 +5,28 @@ Doty-Humphrey's SFC64 and the ziggurat of Marsaglia and Tsang (2000) are inlined
 in numpy's order. A test holds the two streams together.
 """
 
+from tcsde_cli.engines.compiled.instructions import never_inline
 import math
 from collections.abc import Callable
 from functools import cache
 from typing import Any
 
+import numba
 import numpy as np
 from numba.extending import register_jitable
 from numpy import uint64
 
 from tcsde_cli.arrays import Floats, Ints
-from tcsde_cli.engines.compiled.compiler import compile_loop
+from tcsde_cli.engines.compiled.compiler import compile_loop, lean
 
 _TAIL = 3.6541528853610088  # where the tail begins, for 256 layers of equal area
 _SPAN = 2.0**52  # of the integer that places a point within a layer
+_LIMITS, _FLOORS = 512, 1024  # where they begin in the table of the layers
+AT_ONCE = 1024  # normals: they stay in the nearest cache
+_ARGUMENTS = {
+    **{"w": "f8[:, :, ::1]", "m": "i8", "state": "u8[::1]", "columns": "i8[::1]"},
+    **{"lengths": "i8[::1]", "scale": "f8", "layers": "f8[::1]", "drawn": "f8[::1]"},
+}
 
 
 def fill(
@@ -26,18 +34,18 @@ def fill(
 ) -> None:
     """Do as `Drawing.fill` says. `rng` must be on SFC64, and is left as numpy would leave it."""
     state = rng.bit_generator.state
-    compiled()(w, m, state["state"]["state"], columns, lengths, scale, LAYERS)
+    compiled()(w, m, state["state"]["state"], columns, lengths, scale, LAYERS, np.empty(AT_ONCE))
     rng.bit_generator.state = state
 
 
 @cache
 def compiled() -> Callable[..., None]:
-    signature = "void(f8[:, :, ::1], i8, u8[::1], i8[::1], i8[::1], f8, f8[:, ::1])"
-    return compile_loop(_fill, signature)
+    body = [f"fill({', '.join(_ARGUMENTS)})"]
+    return compile_loop(_ARGUMENTS, body, lambda: {"fill": numba.njit(**lean())(continue_paths)})
 
 
 def _layers() -> Floats:
-    """Tabulate each layer's width / _SPAN, how far it lies under the curve, and its floor."""
+    """Tabulate by sign and layer the width / _SPAN, and what is under the curve; then floors."""
     height = math.exp(-(_TAIL**2) / 2)
     area = _TAIL * height + math.sqrt(math.pi / 2) * math.erfc(_TAIL / math.sqrt(2))
     edges = [_TAIL]
@@ -46,7 +54,8 @@ def _layers() -> Floats:
     widths = np.array([area / height, *reversed(edges)])  # layer 0 is the base, with the tail
     inner = np.array([_TAIL, 0, *widths[1:-1]])
     floors = np.array([1, *np.exp(-(widths[1:] ** 2) / 2)])
-    return np.array([widths / _SPAN, np.floor(inner / widths * _SPAN), floors])
+    limits = np.floor(inner / widths * _SPAN)
+    return np.concatenate([widths / _SPAN, -widths / _SPAN, limits, limits, floors])
 
 
 LAYERS = _layers()
@@ -74,45 +83,80 @@ def uniforms(found: Floats, state: np.ndarray) -> None:
     state[0], state[1], state[2], state[3] = a, b, c, counter
 
 
-def _fill(
-    w: Floats, m: int, state: np.ndarray, columns: Ints, lengths: Ints, scale: float, layers: Floats
-) -> None:
+@register_jitable(_nrt=False, error_model="numpy")
+def _beyond_the_core(bits: Any, value: float, state: np.ndarray, layers: Floats) -> float:
+    """Finish a draw that fell in a wedge or in the tail. It gives NaN for one that is rejected."""
     a, b, c, counter = state[0], state[1], state[2], state[3]
+    layer, drawn, excess = np.int64(bits & uint64(255)), 0, 0.0
+    while True:
+        more, a, b, c, counter = _sfc64(a, b, c, counter)
+        uniform, drawn = _uniform(more), drawn + 1
+        if layer:
+            floor = layers[_FLOORS + layer]
+            height = floor + uniform * (layers[_FLOORS + layer - 1] - floor)
+            value = value if height < math.exp(-0.5 * value * value) else math.nan
+            break
+        if drawn & 1:
+            excess = -math.log1p(-uniform) / _TAIL
+        elif -2 * math.log1p(-uniform) > excess * excess:
+            value = -_TAIL - excess if bits & uint64(1 << 17) else _TAIL + excess
+            break
+    state[0], state[1], state[2], state[3] = a, b, c, counter
+    return value
+
+
+@register_jitable(_nrt=False, error_model="numpy")
+def _within_the_core(found: Floats, first: Any, stop: Any, state: np.ndarray, layers: Floats) -> Any:
+    """Draw until `stop`, or until a draw needs more, as 1% do. Gives its place and its bits."""
+    never_inline()  # beside other code, this loop would not keep all in registers
+    a, b, c, counter = state[0], state[1], state[2], state[3]
+    reached, bits = stop, uint64(0)
+    for i in range(first, stop):
+        bits, a, b, c, counter = _sfc64(a, b, c, counter)
+        layer = bits & uint64(511)
+        place = float(np.int64((bits >> uint64(9)) & uint64(2**52 - 1)))
+        found[i] = place * layers[layer]
+        if place >= layers[layer + uint64(_LIMITS)]:
+            reached = i
+            break
+    state[0], state[1], state[2], state[3] = a, b, c, counter
+    return reached, bits
+
+
+@register_jitable(_nrt=False, error_model="numpy")
+def _draw(found: Floats, count: int, state: np.ndarray, layers: Floats) -> None:
+    i, stop = uint64(0), uint64(count)  # unsigned, so numba does not test for negatives
+    while i < stop:
+        i, bits = _within_the_core(found, i, stop, state, layers)
+        if i < stop:
+            found[i] = _beyond_the_core(bits, found[i], state, layers)
+            i += uint64(found[i] == found[i])
+
+
+def continue_paths(
+    w: Floats,
+    m: int,
+    state: np.ndarray,
+    columns: Ints,
+    lengths: Ints,
+    scale: float,
+    layers: Floats,
+    drawn: Floats,
+) -> None:
+    """Do the work of `fill`, with room for some normals in `drawn`. This is to be compiled."""
     count = len(columns)
     for row in range(len(w) - 1):
         while count > 0 and lengths[count - 1] <= row:
             count -= 1
         for component in range(m):
             before, after = w[row, component], w[row + 1, component]
-            # One draw a turn. `stage` is what it is for: 0 a new point, 1 a height in a wedge,
-            # 2 and 3 the two exponentials of the tail.
-            i, stage, layer, value, excess, negative = uint64(0), 0, uint64(0), 0.0, 0.0, False
-            while i < uint64(count):
-                bits, a, b, c, counter = _sfc64(a, b, c, counter)
-                if stage == 0:
-                    layer = bits & uint64(255)
-                    place = float(np.int64((bits >> uint64(9)) & uint64(2**52 - 1)))
-                    sign = float(1 - np.int64((bits >> uint64(7)) & uint64(2)))
-                    value = sign * place * layers[0, layer]
-                    if place >= layers[1, layer]:
-                        stage, negative = 1 if layer else 2, bool(bits & uint64(1 << 17))
-                        continue
+            for low in range(0, count, len(drawn)):
+                size, first = min(len(drawn), count - low), columns[low]
+                _draw(drawn, size, state, layers)
+                if columns[low + size - 1] - first == size - 1:
+                    for k in range(size):
+                        after[uint64(first + k)] = before[uint64(first + k)] + drawn[k] * scale
                 else:
-                    uniform = _uniform(bits)
-                    if stage == 1:
-                        floor, stage = layers[2, layer], 0
-                        height = floor + uniform * (layers[2, layer - uint64(1)] - floor)
-                        if height >= math.exp(-0.5 * value * value):
-                            continue
-                    elif stage == 2:
-                        excess, stage = -math.log1p(-uniform) / _TAIL, 3
-                        continue
-                    elif -2 * math.log1p(-uniform) <= excess * excess:
-                        stage = 2
-                        continue
-                    else:
-                        value, stage = -_TAIL - excess if negative else _TAIL + excess, 0
-                column = uint64(columns[i])  # unsigned, so numba does not test for negatives
-                after[column] = before[column] + value * scale
-                i += uint64(1)
-    state[0], state[1], state[2], state[3] = a, b, c, counter
+                    for k in range(size):
+                        column = uint64(columns[uint64(low + k)])
+                        after[column] = before[column] + drawn[k] * scale

@@ -10,7 +10,7 @@ import numpy as np
 
 from tcsde_cli.engines.compiled import clock, normals
 from tcsde_cli.engines.compiled.compiler import compile_loop
-from tcsde_cli.engines.compiled.vector_math import CAREFUL, QUICK
+from tcsde_cli.engines.compiled.vector_math import functions
 from tcsde_cli.errors import RunError
 from tcsde_cli.language.functions import NUMPY
 from tcsde_cli.language.printing import define
@@ -20,7 +20,7 @@ from tcsde_cli.noise.streams import Stream, generator
 
 _TOLERANCE = 1e-13  # relative: some hundred ulp, where either side is right to a few
 _NORMALS = 50_000  # a dozen of which come from the ziggurat's tail
-_BINARY = ("power", "minimum", "maximum")
+_SECOND_ARGUMENTS = {"power": ", 0.7", "minimum": ", 0.7", "maximum": ", 0.7", "quarters": ", 7"}
 
 
 def check_functions(lines: Iterable[str], careful: bool) -> None:
@@ -34,16 +34,14 @@ def check_functions(lines: Iterable[str], careful: bool) -> None:
 def _check_functions(names: tuple[str, ...], careful: bool) -> None:
     sizes = np.append(np.geomspace(1e-9, 600, 200), np.geomspace(1e3, 1e300, 50 * careful))
     x = np.concatenate([sizes, -sizes])
-    calls = [f"{name}(x[i]{', 0.75' * (name in _BINARY)})" for name in names]
+    calls = [f"{name}(x[i]{_SECOND_ARGUMENTS.get(name, '')})" for name in names]
     body = [
+        f"careful = {careful}",
         "for i in range(len(x)):",
         *(f"    found[{k}, i] = {call}" for k, call in enumerate(calls)),
     ]
     ours, theirs = np.empty((2, len(names), len(x)))
-    compile_loop(
-        define("apply", ("x", "found"), body, CAREFUL if careful else QUICK),
-        "void(f8[::1], f8[:, ::1])",
-    )(x, ours)
+    compile_loop({"x": "f8[::1]", "found": "f8[:, ::1]"}, body, lambda: functions(careful))(x, ours)
     with np.errstate(all="ignore"):
         define("apply", ("x", "found"), body, NUMPY)(x, theirs)
         agree = np.isclose(ours, theirs, _TOLERANCE, 0, equal_nan=True).all(axis=1)

@@ -1,0 +1,237 @@
+"""sin, exp, log and atan as polynomials, and the other functions as identities on them.
+
+All are right to a few ulp, and need fused multiply-adds.
+"""
+
+import math
+import struct
+from collections.abc import Callable, Sequence
+from functools import cache
+from typing import Any
+
+import mpmath
+
+from tcsde_cli.engines.compiled.instructions import Value
+
+# Each constant as a sum of floats, of which a fused multiply-add subtracts multiples exactly.
+_PI = (math.pi, 1.2246467991473532e-16, -2.9947698097183397e-33)
+_LN2 = (math.log(2), 2.3190468138462996e-17)
+LARGEST_ANGLE = 2.0**45  # above it, x/π no longer rounds to the nearest whole number reliably
+_BIAS = 1.5 * 2.0**52  # adding it rounds to a whole number, and leaves that in the low bits
+_TAN_EIGHTH = math.sqrt(2) - 1
+_ROOT_HALF = struct.unpack("q", struct.pack("d", math.sqrt(0.5)))[0]
+_ONE, _MANTISSA = 1023 << 52, 2**52 - 1
+
+
+def _polynomial(x: Value, coefficients: Sequence[float]) -> Value:
+    total = x.like(coefficients[-1])
+    for coefficient in reversed(coefficients[:-1]):
+        total = total.fma(x, coefficient)
+    return total
+
+
+@cache
+def _fitted(function: Callable[[Any], Any], low: float, high: float, terms: int) -> list[float]:
+    """Fit a polynomial at Chebyshev's points, which takes fewer terms than Taylor's series."""
+    with mpmath.workprec(200):
+        angles = [mpmath.pi * (k + 0.5) / terms for k in range(terms)]
+        points = [low + (high - low) * (1 + mpmath.cos(angle)) / 2 for angle in angles]
+        powers = mpmath.matrix([[s**k for k in range(terms)] for s in points])
+        return [*map(float, mpmath.lu_solve(powers, mpmath.matrix([*map(function, points)])))]
+
+
+def _odd(r: Value, function: Callable[[Any], Any], largest: float, terms: int) -> Value:
+    """Compute a function that is r + r³·p(r²), for r² up to `largest`."""
+    square = r * r
+    return (r * square).fma(_polynomial(square, _fitted(_rest_of(function), 0, largest, terms)), r)
+
+
+@cache
+def _rest_of(function: Callable[[Any], Any]) -> Callable[[Any], Any]:
+    return lambda square: (function(mpmath.sqrt(square)) / mpmath.sqrt(square) - 1) / square
+
+
+def _remainder(x: Value, count: Value, parts: Sequence[float]) -> Value:
+    for part in parts:
+        x = count.fma(-part, x)
+    return x
+
+
+def _within(x: Value, low: float, high: float) -> Value:
+    """Clip a value, and pass NaN on."""
+    x = (x < low).choose(low, x)
+    return (x > high).choose(high, x)
+
+
+def sine(x: Value, careful: bool, shift: float = 0.0) -> Value:
+    """Compute sin(x + shift·π) as ±sin(r), with |r| ≤ π/2. Unless `careful`, NaN for a far x."""
+    biased = x.fma(1 / math.pi, shift) + _BIAS if shift else x.fma(1 / math.pi, _BIAS)
+    turns = biased - _BIAS
+    r, inside = _remainder(x, turns - shift if shift else turns, _PI), abs(x) < LARGEST_ANGLE
+    far_r: Any = math.nan
+    if careful:
+        far_turns, far_r = _far_remainder(x, shift)
+        biased = inside.choose(biased, far_turns + _BIAS)
+    value = _odd(inside.choose(r, far_r), mpmath.sin, 2.52, 8)  # a little over (π/2)²
+    return (value.bits ^ (biased.bits << 63)).real
+
+
+def _far_remainder(x: Value, shift: float) -> tuple[Value, Value]:
+    """Reduce as Payne and Hanek do: for x = m·2^e with m whole, x/π = m·(2^e/π mod 2) mod 2."""
+    exponent = (x.bits >> 52) & 2047
+    m = (x.bits - (exponent << 52) + ((1023 + 52) << 52)).real
+    first, *others = (
+        exponent.entry_of(f"inverse_pi_{k}", row) for k, row in enumerate(_inverse_pi())
+    )
+    head = m.fma(first, (m * (first * 0.5)).call("rint") * -2.0)  # exact
+    turns = (m.fma(others[0], head) + shift).call("rint")
+    fraction = head - (turns - shift)  # exact
+    for part in others:
+        fraction = m.fma(part, fraction)
+    return turns, fraction * math.pi
+
+
+@cache
+def _inverse_pi() -> list[tuple[float, ...]]:
+    """Tabulate 2^e/π mod 2 in four parts of 52 bits, for each value of a float's exponent."""
+    with mpmath.workprec(1400):
+        inverse = int(mpmath.ldexp(1 / mpmath.pi, 1300))
+    columns = []
+    for field in range(2047):
+        rest, parts = (inverse >> (1300 - 207 - (field - 1075))) % 2**208, []
+        rest -= 2**208 * (rest >= 2**207)
+        for place in (156, 104, 52, 0):
+            digits = (rest + (1 << place >> 1)) >> place
+            parts.append(math.ldexp(digits, place - 207))
+            rest -= digits << place
+        columns.append(parts)
+    return list(zip(*columns, [math.nan] * 4, strict=True))
+
+
+def _exp_rest(r: Any) -> Any:
+    return (mpmath.expm1(r) - r) / r**2
+
+
+def _small_expm1(r: Value) -> Value:
+    """Compute exp(r) − 1, for |r| up to log(2)/2."""
+    return (r * r).fma(_polynomial(r, _fitted(_exp_rest, -0.3466, 0.3467, 11)), r)
+
+
+def _two_to(k: Value) -> Value:
+    return ((k + (_BIAS + 1023)).bits << 52).real
+
+
+def _split_exp(x: Value) -> tuple[Value, Value]:
+    """Give k and e, with exp(x) = 2^k·(1 + e)."""
+    k = x.fma(1 / _LN2[0], _BIAS) - _BIAS
+    return k, _small_expm1(_remainder(x, k, _LN2))
+
+
+def _scaled(e: Value, k: Value) -> Value:
+    """Compute 2^k·(1 + e) in two factors, so that it overflows and underflows as it should."""
+    half = (k * 0.5).call("rint")
+    return e.fma(_two_to(half), _two_to(half)) * _two_to(k - half)
+
+
+def moderate_exp(x: Value) -> Value:
+    """Compute exp(x) for |x| up to 700 only."""
+    k, e = _split_exp(x)
+    return e.fma(_two_to(k), _two_to(k))
+
+
+def exp(x: Value) -> Value:
+    k, e = _split_exp(_within(x, -750.0, 750.0))
+    return _scaled(e, k)
+
+
+def _expm1(x: Value) -> Value:
+    k, e = _split_exp(x)
+    return e.fma(_two_to(k), _two_to(k) - 1.0)
+
+
+def tanh(x: Value) -> Value:
+    e = _expm1(_within(abs(x) * 2.0, 0.0, 80.0))
+    return (e / (e + 2.0)).call("copysign", x)
+
+
+def sinh(x: Value) -> Value:
+    """Compute 2·sinh(x/2)·cosh(x/2), which overflows no earlier than the result."""
+    e = _expm1(_within(abs(x) * 0.5, 0.0, 375.0))
+    inverse = 1.0 / (e + 1.0)
+    return (e.fma(inverse, e) * ((e + 1.0 + inverse) * 0.5)).call("copysign", x)
+
+
+def cosh(x: Value) -> Value:
+    root = moderate_exp(_within(abs(x) * 0.5, 0.0, 375.0))
+    return (root * 0.5).fma(root, 0.5 / (root * root))
+
+
+def _split_log(x: Value) -> tuple[Value, Value]:
+    """Give k and log m, for a normal x = 2^k·m: that is 2·artanh((m − 1)/(m + 1))."""
+    moved = x.bits + (_ONE - _ROOT_HALF)
+    k = ((moved >> 52) | ((1023 + 52) << 52)).real - (2.0**52 + 1023)
+    m = ((moved & _MANTISSA) + _ROOT_HALF).real
+    return k, _odd((m - 1.0) / (m + 1.0), mpmath.atanh, 0.02944, 7) * 2.0
+
+
+def _split_any_log(x: Value) -> tuple[Value, Value]:
+    tiny = x < 1e-300
+    k, rest = _split_log(x * tiny.choose(2.0**100, 1.0))
+    return k - tiny.choose(100.0, 0.0), rest
+
+
+def moderate_log(x: Value) -> Value:
+    """Compute log x for a finite x from 1e-300 on only."""
+    k, rest = _split_log(x)
+    return _remainder(rest, -k, _LN2[::-1])
+
+
+def log(x: Value) -> Value:
+    k, rest = _split_any_log(x)
+    value = (x < math.inf).choose(_remainder(rest, -k, _LN2[::-1]), x)
+    return (x <= 0.0).choose(x.equals(0.0).choose(-math.inf, math.nan), value)
+
+
+def power(x: Value, y: Value) -> Value:
+    """Compute 2^(y·k)·exp(y·log m), with y·k held exactly. The error grows with y·log m alone."""
+    size = abs(x)
+    k, rest = _split_any_log(size)
+    high, rest = y * k, y * rest
+    whole = _within(rest.fma(1 / _LN2[0], high), -1100.0, 1100.0).call("rint")
+    r = (high - whole + y.fma(k, -high)).fma(_LN2[0], rest)
+    value = _scaled(_small_expm1(_within(r, -0.5, 0.5)), whole)
+
+    usual = (size > 0.0) & (size < math.inf) & (abs(y) < 1e300)
+    growth = (size - 1.0) * y  # NaN where either is
+    limit = (growth > 0.0).choose(math.inf, (growth < 0.0).choose(0.0, growth))
+    value = usual.choose(value, (size.equals(1.0) & (abs(y) > 0.0)).choose(1.0, limit))
+    half, unsigned = y * 0.5, (x < 0.0) & (size < math.inf)
+    signed = half.equals(half.call("rint")).choose(value, value.call("copysign", x))
+    value = y.equals(y.call("rint")).choose(signed, unsigned.choose(math.nan, value))
+    return (y.equals(0.0) | x.equals(1.0)).choose(1.0, value)
+
+
+def _angle(height: Value, width: Value) -> Value:
+    """Compute atan(height/width), for both from 0 on, about the nearest multiple of π/4."""
+    steep, middle = height * _TAN_EIGHTH > width, height > width * _TAN_EIGHTH
+    above = steep.choose(-width, middle.choose(height - width, height))
+    below = steep.choose(height, middle.choose(height + width, width))
+    base = steep.choose(math.pi / 2, middle.choose(math.pi / 4, 0.0))
+    return base + _odd(above / below, mpmath.atan, 0.17158, 11)
+
+
+def atan(x: Value) -> Value:
+    return _angle(abs(x), x.like(1.0)).call("copysign", x)
+
+
+def _other_side(x: Value) -> Value:
+    return (-x).fma(x, 1.0).call("sqrt")
+
+
+def asin(x: Value) -> Value:
+    return _angle(abs(x), _other_side(x)).call("copysign", x)
+
+
+def acos(x: Value) -> Value:
+    angle = _angle(_other_side(x), abs(x))
+    return (x < 0.0).choose(math.pi - angle, angle)

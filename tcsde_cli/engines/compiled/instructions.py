@@ -1,0 +1,161 @@
+"""Formulas as LLVM instructions without branches, which a loop can run across paths."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.extending import intrinsic
+
+_REAL, _BITS = ir.DoubleType(), ir.IntType(64)
+
+
+def _operator(real: str, whole: str = "", swapped: bool = False) -> Callable[..., "Value"]:
+    def apply(self: "Value", other: Any) -> "Value":
+        pair = self.code, self.like(other).code
+        build = getattr(self.builder, real if self.code.type == _REAL else whole)
+        return Value(self.builder, build(*(pair[::-1] if swapped else pair)))
+
+    return apply
+
+
+def _comparison(relation: str) -> Callable[..., "Value"]:
+    return lambda self, other: Value(
+        self.builder, self.builder.fcmp_ordered(relation, self.code, self.like(other).code)
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class Value:
+    """A float, its 64 bits or a flag, in the making. A comparison with NaN is false."""
+
+    builder: Any
+    code: Any
+
+    __add__ = __radd__ = _operator("fadd", "add")
+    __mul__ = __rmul__ = _operator("fmul")
+    __sub__, __rsub__ = _operator("fsub", "sub"), _operator("fsub", swapped=True)
+    __truediv__, __rtruediv__ = _operator("fdiv"), _operator("fdiv", swapped=True)
+    __and__, __or__, __xor__ = (_operator("", name) for name in ("and_", "or_", "xor"))
+    __lshift__, __rshift__ = _operator("", "shl"), _operator("", "lshr")
+    __lt__, __le__, __gt__, equals = map(_comparison, ("<", "<=", ">", "=="))
+
+    def __neg__(self) -> "Value":
+        return Value(self.builder, self.builder.fneg(self.code))
+
+    def __abs__(self) -> "Value":
+        return self.call("fabs")
+
+    def like(self, other: Any) -> "Value":
+        """Make a constant of this one's type."""
+        return other if isinstance(other, Value) else Value(self.builder, self.code.type(other))
+
+    def call(self, name: str, *others: Any) -> "Value":
+        """Apply one of LLVM's functions of floats, such as fma, sqrt, rint or copysign."""
+        signature = ir.FunctionType(_REAL, [_REAL] * (1 + len(others)))
+        function = self.builder.module.declare_intrinsic(f"llvm.{name}", [_REAL], signature)
+        values = [self.code, *(self.like(other).code for other in others)]
+        return Value(self.builder, self.builder.call(function, values))
+
+    def fma(self, factor: Any, term: Any) -> "Value":
+        return self.call("fma", factor, term)
+
+    def choose(self, first: Any, second: Any) -> "Value":
+        """Give the first float where this flag is set, and else the second."""
+        pair = (v.code if isinstance(v, Value) else _REAL(v) for v in (first, second))
+        return Value(self.builder, self.builder.select(self.code, *pair))
+
+    @property
+    def bits(self) -> "Value":
+        return Value(self.builder, self.builder.bitcast(self.code, _BITS))
+
+    @property
+    def real(self) -> "Value":
+        """The float that has these bits."""
+        return Value(self.builder, self.builder.bitcast(self.code, _REAL))
+
+    def entry_of(self, name: str, table: Sequence[float]) -> "Value":
+        """Use these bits as an index."""
+        module = self.builder.module
+        if name not in module.globals:
+            variable = ir.GlobalVariable(module, ir.ArrayType(_REAL, len(table)), name)
+            variable.initializer = variable.value_type(list(table))
+            variable.linkage, variable.global_constant = "internal", True
+        place = self.builder.gep(module.globals[name], [_BITS(0), self.code], True)
+        return Value(self.builder, self.builder.load(place))
+
+
+def as_function(formula: Callable[..., Value], arity: int = 1) -> Any:
+    """Make a function of floats that compiled code can call."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return formula(*(Value(builder, value) for value in values)).code
+
+    typed = types.float64(*[types.float64] * arity), generate
+    return intrinsic((lambda typing, x: typed) if arity == 1 else (lambda typing, x, y: typed))
+
+
+def with_whole_constant(formula: Callable[[Value, int], Value]) -> Any:
+    """Make a function of a float and of a whole number that is written out in the call."""
+
+    def typed(typing: Any, x: Any, whole: Any) -> Any:
+        def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+            return formula(Value(builder, values[0]), whole.literal_value).code
+
+        return types.float64(types.float64, whole), generate
+
+    return intrinsic(prefer_literal=True)(typed)
+
+
+@intrinsic
+def select(typing: Any, condition: Any, first: Any, second: Any) -> Any:
+    """Choose one of two floats. A branch in its place would take numba far longer to compile."""
+    signature = types.float64(types.boolean, types.float64, types.float64)
+    return signature, lambda context, builder, signature, values: builder.select(*values)
+
+
+@intrinsic
+def use_widest_vectors(typing: Any) -> Any:
+    """Ask for AVX-512, which LLVM otherwise leaves unused on Intel processors."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        # llvmlite's own `add` takes only the attributes that it knows by name.
+        set.add(builder.function.attributes, '"prefer-vector-width"="512"')
+        return context.get_dummy_value()
+
+    return types.none(), generate
+
+
+@intrinsic
+def never_inline(typing: Any) -> Any:
+    """Keep the function that calls this apart from its own callers."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        builder.function.attributes.add("noinline")
+        return context.get_dummy_value()
+
+    return types.none(), generate
+
+
+@intrinsic(prefer_literal=True)
+def interleave(typing: Any, count: Any) -> Any:
+    """As a loop's last statement, ask it to work on so many vectors at once.
+
+    A polynomial is a chain in which each step waits for the last. It is only a hint.
+    """
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        def closing_branch(target: Any) -> Any:
+            del builder.branch
+            module, branch = builder.module, builder.branch(target)
+            hint = ["llvm.loop.interleave.count", ir.IntType(32)(count.literal_value)]
+            loop = ir.MDValue(module, [], name=str(len(module.metadata)))
+            loop.operands = (loop, module.add_metadata(hint))  # a loop's node names itself first
+            branch.set_metadata("llvm.loop", loop)
+            return branch
+
+        builder.branch = closing_branch
+        return context.get_dummy_value()
+
+    return types.none(count), generate
