@@ -87,7 +87,13 @@ def numpy_loop(study: Study) -> Loop:
                 ratio, moves = 2 ** (levels - 1 - k), sums[k, :, :count]
                 dt = moves[-1] if study.physical else ratio * fine
                 noise = moves[0], moves[study.motions - 1], moves[-1] if study.rate else 0.0
-                x[k, :count], other = step((n - ratio) * fine, math.sin((n - ratio) * fine), dt, x[k, :count], y[k, :count], *noise
+                x[k, :count], other = step(
+                    (n - ratio) * fine,
+                    math.sin((n - ratio) * fine),
+                    dt,
+                    x[k, :count],
+                    y[k, :count],
+                    *noise,
                 )
                 if len(study.x0) > 1:
                     y[k, :count] = other
@@ -158,7 +164,15 @@ def numba_loop(study: Study) -> Loop:
                 for k in range(levels - 1, -1, -1):
                     if not physical or v > 0:
                         dt = v if physical else ratio * fine
-                        x[path, k], y[path, k] = step((n - ratio) * fine, sines[n - ratio], dt, x[path, k], y[path, k], w, v, z
+                        x[path, k], y[path, k] = step(
+                            (n - ratio) * fine,
+                            sines[n - ratio],
+                            dt,
+                            x[path, k],
+                            y[path, k],
+                            w,
+                            v,
+                            z,
                         )
                     if pathwise and ratio > 1:
                         largest[path, k] = max(largest[path, k], abs(x[path, k] - x[path, k + 1]))

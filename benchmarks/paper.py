@@ -27,19 +27,12 @@ RUNS = {
     "numba": [
         ("the paper's study", [], 1, 1, 7),
         ("without plots", ["--no-plots"], 1, 1, 3),
-        ("the paper's study", [], 1, 2, 7),
-        ("ten times the samples", TEN_SAMPLES, 10, 1, 3),
-        ("ten times the samples", TEN_SAMPLES, 10, 2, 3),
-        ("ten times the steps", TEN_STEPS, 10, 1, 3),
-        ("thirty times the samples", ["--samples", "150000"], 30, 1, 3),
-        ("thirty times the samples", ["--samples", "150000"], 30, 2, 3),
-    ],
-    "numpy": [
-        ("the paper's study", [], 1, 1, 1),
-        ("the paper's study", [], 1, 2, 1),
+        ("the paper's study", [], 1, 2, 3),
+        ("ten times the samples", TEN_SAMPLES, 10, 1, 1),
         ("ten times the samples", TEN_SAMPLES, 10, 2, 1),
-        ("ten times the steps", TEN_STEPS, 10, 2, 1),
+        ("ten times the steps", TEN_STEPS, 10, 1, 1),
     ],
+    "numpy": [("the paper's study", [], 1, 1, 1)],
 }
 
 
@@ -71,6 +64,7 @@ def main(engines: list[str]) -> None:
     print("| engine | run | workers | wall, s | CPU, s | CPU, units | peak MB |")
     print("| --- " * 7 + "|")
     for engine in engines:
+        measure(engine, ["--samples", "2"], 1, 1)  # fills the cache
         found: list[list[list[float]]] = [[] for _ in RUNS[engine]]
         # They take turns, so that a machine whose speed drifts treats them alike.
         for turn in range(max(repeats for *_, repeats in RUNS[engine])):

@@ -1,11 +1,17 @@
 """The paper's own recipe on its example: D walked on the grid with scipy, and each θ alone.
 
 It is vectorised across paths, which the paper does not say of its own code.
+
+python -m benchmarks.recipe
 """
+
+from functools import partial
 
 import numpy as np
 from scipy.stats import levy_stable
 
+import tcsde_cli
+from benchmarks.racing import on_one_core, race
 from tcsde_cli.arrays import Floats
 
 FINE, RATIOS, PATHS = 2.0**-12, (8, 4, 2, 1), 1000
@@ -52,3 +58,15 @@ def _newton(known: Floats, y: Floats, t: float, weight: float) -> Floats:
         if np.abs(change).max() < 1e-5:
             return y
     return known
+
+
+def main() -> None:
+    on_one_core()
+    runners = {e: partial(tcsde_cli.strong, SPEC, engine=e) for e in ("numpy", "numba")}
+    runners["numba"]()
+    found = race(runners | {"the recipe": lambda: study(np.random.default_rng(0))}, 3)
+    print(", ".join(f"{name}: {seconds:.2f} s" for name, (seconds, _) in found.items()))
+
+
+if __name__ == "__main__":
+    main()

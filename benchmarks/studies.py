@@ -5,8 +5,8 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
-# (t, sin t, dt, x, y, dW, a second dW, the sum of the step's marks) -> (x, y). A scalar equation has no
-# use for y. It takes numbers or arrays, and is made for the functions of numpy, JAX or numba.
+# (t, sin t, dt, x, y, dW, a second dW, the sum of the step's marks) -> (x, y). A scalar equation
+# has no use for y. It takes numbers or arrays, and is made for numpy's, JAX's or numba's functions.
 Step = Callable[..., tuple[Any, Any]]
 
 

@@ -3,41 +3,18 @@
 python -m benchmarks.suite [--rounds N] [STUDY ...]
 """
 
-import os
-import time
-from collections.abc import Callable
 from functools import partial
-from typing import Any
 
 import click
 import numpy as np
 
 import tcsde_cli
 from benchmarks import loops, peers
+from benchmarks.racing import on_one_core, race
 from benchmarks.studies import STUDIES, Study
 from tcsde_cli.arrays import Floats
 
 _SIGMAS = 4.5
-
-
-def on_one_core() -> None:
-    if hasattr(os, "sched_setaffinity"):  # before JAX starts its threads
-        os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})
-
-
-def race(runners: dict[str, Callable[[], Any]], rounds: int) -> dict[str, tuple[float, Any]]:
-    """Each one's median time and its result. Whatever compiles must have been called before.
-
-    They take turns, so that a machine whose speed drifts treats them alike.
-    """
-    times: dict[str, list[float]] = {name: [] for name in runners}
-    results = {}
-    for _ in range(rounds):
-        for name, runner in runners.items():
-            began = time.perf_counter()
-            results[name] = runner()
-            times[name].append(time.perf_counter() - began)
-    return {name: (float(np.median(times[name])), results[name]) for name in times}
 
 
 def ours(study: Study, engine: str) -> Floats:

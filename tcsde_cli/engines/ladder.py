@@ -44,7 +44,13 @@ class Ladder:
     clock: Random | None = None  # what draws it, once the ladder is `on` a grid
 
     def program(self, method: Method) -> Program:
-        return program(self.equation, method, self.newton, self.drawn)
+        if method not in self._programs:
+            self._programs[method] = program(self.equation, method, self.newton, self.drawn)
+        return self._programs[method]
+
+    @cached_property
+    def _programs(self) -> dict[Method, Program]:
+        return {}
 
     @property
     def programs(self) -> list[Program]:

@@ -17,7 +17,7 @@ from tcsde_cli.language.functions import NUMPY
 from tcsde_cli.language.printing import define
 from tcsde_cli.noise.chunks import Chunk, reaching
 from tcsde_cli.noise.crossings import Cells, Crossings
-from tcsde_cli.noise.drawing import Extend
+from tcsde_cli.noise.drawing import Extend, Fill, Normals
 from tcsde_cli.noise.events import Events
 from tcsde_cli.schemes.programs import Newton, Program
 
@@ -38,35 +38,15 @@ class NumpyEngine:
     def extender(self, cells: Cells) -> Extend:
         return Crossings(cells).extend
 
-    def fill(
-        self,
-        w: Floats,
-        m: int,
-        rng: np.random.Generator,
-        columns: Ints,
-        lengths: Ints,
-        scale: float,
-    ) -> None:
-        w, rows, count = w[:, :m], len(w) - 1, len(columns)
-        adjacent = columns[-1] - columns[0] == count - 1
-        own = w[:, :, columns[0] : columns[-1] + 1] if adjacent else np.zeros((rows + 1, m, count))
-        if not adjacent:
-            own[0] = w[0][:, columns]
-        slab, end = max(1, _SLAB // (m * count)), min(rows, lengths[0])
-        stops = sorted({*lengths[lengths < end].tolist(), *range(slab, end, slab), end})
-        widths = reaching(lengths, stops).tolist()
-        for (first, last), width in zip(pairwise([0, *stops]), widths, strict=True):
-            moves = rng.standard_normal((last - first, m, width))
-            moves *= scale
-            run = own[first : last + 1, :, :width]
-            if len(moves) > 1 and width < _NARROW:
-                moves[0] += run[0]
-                np.cumsum(moves, axis=0, out=run[1:])
-            else:
-                for before, move, after in zip(run, moves, run[1:], strict=False):
-                    np.add(before, move, out=after)
-        if not adjacent:
-            w[:, :, columns] = own
+    def filler(self, streams: Sequence[Normals], scale: float) -> Fill:
+        def fill(w: Floats, m: int, start: int) -> None:
+            for one in streams:
+                if count := int(reaching(one.lengths, start + 1)):
+                    _fill(
+                        w[:, :m], one.rng, one.columns[:count], one.lengths[:count] - start, scale
+                    )
+
+        return fill
 
     def widen(self, largest: Floats, first: Floats, second: Floats, places: Ints) -> None:
         if len(largest) < _NARROW:
@@ -110,6 +90,29 @@ class NumpyEngine:
             before = after
         for events in jumps.get(steps.stop, ()):
             _take_jumps(level, events, steps.stop, before)
+
+
+def _fill(w: Floats, rng: np.random.Generator, columns: Ints, lengths: Ints, scale: float) -> None:
+    rows, m, count = len(w) - 1, w.shape[1], len(columns)
+    adjacent = columns[-1] - columns[0] == count - 1
+    own = w[:, :, columns[0] : columns[-1] + 1] if adjacent else np.zeros((rows + 1, m, count))
+    if not adjacent:
+        own[0] = w[0][:, columns]
+    slab, end = max(1, _SLAB // (m * count)), min(rows, lengths[0])
+    stops = sorted({*lengths[lengths < end].tolist(), *range(slab, end, slab), end})
+    widths = reaching(lengths, stops).tolist()
+    for (first, last), width in zip(pairwise([0, *stops]), widths, strict=True):
+        moves = rng.standard_normal((last - first, m, width))
+        moves *= scale
+        run = own[first : last + 1, :, :width]
+        if len(moves) > 1 and width < _NARROW:
+            moves[0] += run[0]
+            np.cumsum(moves, axis=0, out=run[1:])
+        else:
+            for before, move, after in zip(run, moves, run[1:], strict=False):
+                np.add(before, move, out=after)
+    if not adjacent:
+        w[:, :, columns] = own
 
 
 def take_step(level: Level, which: Ints, time: Floats, dt: Floats, dw: Floats) -> None:

@@ -41,12 +41,12 @@ _LARGEST_VALUE = 1e200  # stop while there is still room to add
 @dataclass(frozen=True)
 class _Particles:
     weights: Floats
-    states: list[Floats]  # by rung
-    unsolved: Flags  # (rungs, particles)
+    states: Floats  # (rungs, d, columns)
+    unsolved: Flags  # (rungs, columns)
+    columns: Ints  # each particle's: resampling moves no state until it is needed
 
     def take(self, which: Ints, weights: Floats) -> "_Particles":
-        states = [state.take(which, axis=1) for state in self.states]
-        return _Particles(weights, states, self.unsolved[:, which])
+        return replace(self, weights=weights, columns=self.columns[which])
 
 
 def resampled(plan: Plan, engine: Engine, batch: Block, pulse: Callable[[], None]) -> Sums:
@@ -57,7 +57,12 @@ def resampled(plan: Plan, engine: Engine, batch: Block, pulse: Callable[[], None
     key, rungs = (*timing.key(study.seed), start), len(ladder.rungs)
     rng = generator(key, Stream.CLOCK)
     x0 = ladder.equation.starts(generator(key, Stream.START), size)
-    population = _Particles(np.full(size, 1 / size), [x0] * rungs, np.zeros((rungs, size), bool))
+    population = _Particles(
+        np.full(size, 1 / size),
+        np.array([x0] * rungs),
+        np.zeros((rungs, size), bool),
+        np.arange(size),
+    )
     tally, hazard = _Tally(plan), 0.0
     for window in count():
         pulse()
@@ -115,10 +120,13 @@ def _cross_window(
     batches += [Batch((*key, 1), ends)] if len(ends) else []
     copied = rng.permutation(len(ends))  # the horizons are sorted, so the particles must not be
     weights = np.append(population.weights * factors, population.weights[copied])
-    both = population.take(np.append(np.arange(size), copied), weights)
-    tracks = simulate(ladder, engine, ladder.noise(batches), start=(origin, both.states))
-    unsolved = both.unsolved | np.array([track.unsolved for track in tracks])
-    return _Particles(weights, [track.x for track in tracks], unsolved)
+    columns = np.append(population.columns, population.columns[copied])
+    states = population.states.take(columns, axis=2)
+    tracks = simulate(ladder, engine, ladder.noise(batches), start=(origin, list(states)))
+    unsolved = np.array([track.unsolved for track in tracks])
+    if population.unsolved.any():
+        unsolved |= population.unsolved[:, columns]
+    return _Particles(weights, states, unsolved, np.arange(len(weights)))
 
 
 class _Tally:
@@ -134,7 +142,7 @@ class _Tally:
 
     def weighted(self, particles: _Particles, counted: slice, size: int) -> Floats:
         """Give weight times value. A row in which one of the `counted` has failed is given up."""
-        plan, states = self.plan, particles.states
+        plan, states = self.plan, list(particles.states)
         values = np.vstack([observe(plan, *series, states, {}) for series in plan.series])
         if not (finite := np.isfinite(values)).all():
             found = failures(
@@ -146,7 +154,8 @@ class _Tally:
             )
             values[~finite | (self.failed > 0)[:, None]] = 0
         self.largest = max(values.max(), -values.min())
-        return values * particles.weights
+        values *= particles.weights
+        return values
 
     def add(self, probability: float, values: Floats) -> None:
         self.total += probability * values.sum(axis=1)

@@ -7,6 +7,7 @@ from them depends on neither the engine, nor the size of the chunks, nor the bat
 import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -14,7 +15,7 @@ import numpy as np
 from tcsde_cli.arrays import Floats, Ints
 from tcsde_cli.model.levy import Levy
 from tcsde_cli.noise.areas import Cuts, bridge_areas, integrate
-from tcsde_cli.noise.drawing import Drawing
+from tcsde_cli.noise.drawing import Drawing, Normals
 from tcsde_cli.noise.events import Events, bridges, in_order
 from tcsde_cli.noise.streams import AREA_STREAMS, Stream, generator
 from tcsde_cli.noise.walks import KeptWalk, Walk
@@ -88,16 +89,17 @@ class Noise:
 
     def chunks(self, engine: Drawing) -> Iterator[Chunk]:
         """Draw the chunks in order. Each one's arrays are valid until the next is asked for."""
-        sources = [
-            _Source(b, c, self.areas) for b, c in zip(self.batches, self.columns, strict=True)
-        ]
+        sources = [_Source(b, c) for b, c in zip(self.batches, self.columns, strict=True)]
+        fill = engine.filler([s.normals(Stream.BROWNIAN) for s in sources], math.sqrt(self.step))
+        if self.areas:
+            fill_areas = engine.filler([s.normals(AREA_STREAMS[0]) for s in sources], 1.0)
         lengths = _lengths(self.horizons)
         total = window = int(lengths[0])
         if self.levy:
             window = max(1, int(min(2.0**53, JUMPS_PER_WINDOW / self.levy.intensity / self.step)))
         last = np.zeros((self.rows, len(lengths)))
         free = np.zeros((self.areas, len(lengths)))  # the sum of the areas' normals so far
-        buffer = np.zeros(max(_CHUNK_VALUES, last.size) + last.size)
+        buffer = np.zeros(max(min(_CHUNK_VALUES, total * last.size), last.size) + last.size)
         for opening in range(0, total, window):
             start, closing = opening, min(total, opening + window)
             events = in_order([source.events(self, opening, closing) for source in sources])
@@ -107,14 +109,15 @@ class Noise:
                 rows = min(rows, _CHUNK_STEPS, closing - start)
                 w = buffer[: (rows + 1) * self.rows * width].reshape(rows + 1, self.rows, width)
                 w[0] = last[:, :width]
+                if self.m:
+                    fill(w, self.m, start)
                 for source in sources:
-                    source.extend(self, w, start, engine)
+                    source.extend_times(w, start)
                 own = events[slice(*events.step.searchsorted((start, start + rows)))]
                 integrals = None
                 if self.areas:
                     sums = np.repeat(free[None, :, :width], rows + 1, axis=0)
-                    for source in sources:
-                        source.extend_areas(sums, start, engine)
+                    fill_areas(sums, self.areas, start)
                     free[:, :width] = sums[-1]
                     integrals = self._integrate(w, np.diff(sums, axis=0), own, start)
                 last[:, :width] = w[-1]
@@ -158,40 +161,40 @@ def _lengths(horizons: Floats) -> Ints:
 class _Source:
     """One batch's random streams."""
 
-    def __init__(self, batch: Batch, columns: Ints, areas: int) -> None:
+    def __init__(self, batch: Batch, columns: Ints) -> None:
         self.horizons, self.columns, self.lengths = (
             batch.horizons,
             columns,
             _lengths(batch.horizons),
         )
         self.given, self.times = batch.jumps, batch.walk.rows() if batch.walk else None
-        self.brownian, self.jumps, self.bridge = (
-            generator(batch.key, stream)
-            for stream in (Stream.BROWNIAN, Stream.JUMPS, Stream.BRIDGE)
-        )
-        if areas:
-            self.area, self.bridge_area = (generator(batch.key, stream) for stream in AREA_STREAMS)
+        self._key = batch.key
+
+    @cached_property
+    def jumps(self) -> np.random.Generator:
+        return generator(self._key, Stream.JUMPS)
+
+    @cached_property
+    def bridge(self) -> np.random.Generator:
+        return generator(self._key, Stream.BRIDGE)
+
+    @cached_property
+    def bridge_area(self) -> np.random.Generator:
+        return generator(self._key, AREA_STREAMS[1])
+
+    def normals(self, stream: Stream) -> Normals:
+        return Normals(generator(self._key, stream), self.columns, self.lengths)
 
     def running(self, start: int) -> int:
         return int(reaching(self.lengths, start + 1))
 
-    def extend(self, noise: Noise, w: Floats, start: int, engine: Drawing) -> None:
-        if not (count := self.running(start)):
-            return
-        columns, lengths = self.columns[:count], self.lengths[:count] - start
-        if noise.m:
-            engine.fill(w, noise.m, self.brownian, columns, lengths, math.sqrt(noise.step))
-        if self.times:
+    def extend_times(self, w: Floats, start: int) -> None:
+        if self.times and (count := self.running(start)):
             ranked = np.zeros(len(self.columns))
-            for row in w[1 : 1 + lengths[0], -1]:
+            for row in w[1 : 1 + self.lengths[0] - start, -1]:
                 ranks, times = next(self.times)
                 ranked[ranks] = times
-                row[columns] = ranked[:count]
-
-    def extend_areas(self, sums: Floats, start: int, engine: Drawing) -> None:
-        if count := self.running(start):
-            lengths = self.lengths[:count] - start
-            engine.fill(sums, sums.shape[1], self.area, self.columns[:count], lengths, 1.0)
+                row[self.columns[:count]] = ranked[:count]
 
     def events(self, noise: Noise, start: int, stop: int) -> Events:
         """Give the events of the fine steps start..stop, each path's in order of time."""

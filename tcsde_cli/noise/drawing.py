@@ -1,6 +1,7 @@
 """What an engine does for the noise. Every engine gives the same numbers, to rounding."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from typing import Protocol
 
 import numpy as np
@@ -12,19 +13,24 @@ from tcsde_cli.noise.crossings import Cells
 Extend = Callable[[Floats, int, int], None]
 
 
-class Drawing(Protocol):
-    def fill(
-        self,
-        w: Floats,
-        m: int,
-        rng: np.random.Generator,
-        columns: Ints,
-        lengths: Ints,
-        scale: float,
-    ) -> None:
-        """Continue the Brownian paths w[:, :m, columns] from row 0.
+# (w, m, the first fine step): continues w[:, :m] from row 0
+Fill = Callable[[Floats, int, int], None]
 
-        Path i takes lengths[i] steps, longest first; normals go by step, then component, then path.
+
+@dataclass(frozen=True)
+class Normals:
+    """A batch's stream of normals, which go by step, then component, then path."""
+
+    rng: np.random.Generator
+    columns: Ints  # of its paths, rising
+    lengths: Ints  # the steps that each takes, longest first
+
+
+class Drawing(Protocol):
+    def filler(self, streams: Sequence[Normals], scale: float) -> Fill:
+        """Give a function that continues the Brownian paths of some batches.
+
+        It alone may draw from their generators from then on.
         """
 
     def extender(self, cells: Cells) -> Extend:

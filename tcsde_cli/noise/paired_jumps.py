@@ -37,10 +37,12 @@ def paired_jumps(
     path = np.concatenate([natural, chosen, chosen])
     time = np.concatenate([length * rng.random(len(natural)), *added])
 
-    factor = np.zeros(count)
+    factor, several = np.zeros(count), np.bincount(path)[path] > 1
     for size in ratios:
         cells = length // size
-        found, jumps = np.unique(path * cells + (time // size).astype(np.int64), return_counts=True)
+        found, jumps = np.unique(
+            path[several] * cells + (time[several] // size).astype(np.int64), return_counts=True
+        )
         pairs = np.bincount(found // cells, jumps * (jumps - 1) / 2, count)
         factor += pairs / max(mean**2 / (2 * cells), 1e-300) / len(ratios)
     mark, kept = levy.propose(rng, len(path))

@@ -6,7 +6,6 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
-from scipy.optimize import brentq
 
 from tcsde_cli.analysis.checks.design import FEWEST_RARE_JUMPS, rare_jump_chances, rare_jumps
 from tcsde_cli.analysis.estimates import slope_weights
@@ -135,6 +134,8 @@ class Outlook:
 
         if shortfall(0) <= 0:
             return 0.0
+        from scipy.optimize import brentq  # slow to import
+
         return _ANY_BIAS if shortfall(_ANY_BIAS) > 0 else float(brentq(shortfall, 0, _ANY_BIAS))
 
     def bias(self, levels: range) -> float:

@@ -11,7 +11,6 @@ from dataclasses import dataclass
 from itertools import product
 
 import numpy as np
-from scipy.linalg import block_diag
 from scipy.special import ndtr, softmax
 
 from tcsde_cli.arrays import Floats, Ints
@@ -54,6 +53,8 @@ class Trend:
         levels = np.concatenate([seen.levels for seen in pilots])
         x = np.log(steps / steps[levels.min()])
         logs = np.concatenate([seen.logs for seen in pilots]) - theory.order * x[levels]
+        from scipy.linalg import block_diag  # slow to import
+
         noise = block_diag(*(seen.covariance for seen in pilots))
         corrections, slopes, priors = _models(
             np.exp(theory.index * np.minimum(x, 0)), theory.status

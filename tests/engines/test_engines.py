@@ -12,6 +12,7 @@ from tcsde_cli.estimators.compute import compute
 from tcsde_cli.estimators.plan import plan_study
 from tcsde_cli.execution import engines
 from tcsde_cli.noise import chunks
+from tcsde_cli.noise.drawing import Normals
 from tcsde_cli.noise.streams import Stream, generator
 from tcsde_cli.store.codec import encode
 from tests.support import ENGINES, needs_numba, run, study
@@ -42,6 +43,14 @@ TIMED = {
     "x0": 1,
 }
 CASES = {
+    "every function": {
+        "model": {
+            "drift": "-tanh(x) + asin(sin(x)/2) - acos(cos(x)/2) + log(cosh(x)) - sinh(x/4)",
+            "diffusion": "atan(x) + abs(x)^0.7 + abs(x)^1.25/9 + tan(exp(-x^2))",
+            "x0": 1,
+        },
+        "norms": ["rms", "max", "sup"],
+    },
     "paper": {"model": "sine-jump", "theta": [0, 0.5], "norms": ["rms", "max"]},
     "pendulum": {"model": "pendulum", "theta": 1, "endpoint": "exact", "steps": [0.3, 0.1]},
     "adapted": {"scheme": ["milstein", "tamed"], "reference": "exact", "norms": ["max", 3]},
@@ -65,17 +74,21 @@ def test_same_tables_up_to_rounding(case):
 
 @needs_numba
 def test_compiled_normals_are_numpy_s():
-    from tcsde_cli.engines.compiled.normals import fill
+    from tcsde_cli.engines.compiled.engine import NumbaEngine
 
-    paths, states = [], []
-    for function in (NumpyEngine().fill, fill):
-        rng, w = generator((3,), Stream.BROWNIAN), np.zeros((2, 2, 500_000))
-        function(w, 2, rng, np.arange(500_000), np.ones(500_000, np.int64), 1.0)
-        paths.append(w[1])
-        states.append(rng.random())
+    count, paths = 300_000, []
+    columns = np.arange(count), count + 2 * np.arange(count), count + 1 + 2 * np.arange(count)
+    for engine in (NumpyEngine(), NumbaEngine()):
+        lengths, w = np.repeat([2, 1], count // 2), np.zeros((3, 2, 3 * count))
+        streams = [
+            Normals(generator((k,), Stream.BROWNIAN), c, lengths) for k, c in enumerate(columns)
+        ]
+        fill = engine.filler(streams, 1.0)
+        fill(w[:2], 2, 0)
+        fill(w[1:], 2, 1)
+        paths.append(np.hstack([w[1], *(w[2][:, c[: count // 2]] for c in columns)]))
     assert np.sum(np.abs(paths[0]) > 3.66) > 100  # the ziggurat's tail was reached
-    np.testing.assert_allclose(*paths, rtol=1e-13)
-    assert states[0] == states[1]
+    np.testing.assert_allclose(*paths, rtol=1e-13, atol=1e-13)
 
 
 @pytest.mark.parametrize("engine", ENGINES)

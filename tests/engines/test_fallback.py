@@ -24,9 +24,10 @@ def test_compiled_code_that_differs_from_numpy_is_not_used(broken, monkeypatch):
     for check in ("_check_functions", "check_normals"):
         monkeypatch.setattr(selftest, check, getattr(selftest, check).__wrapped__)
     if broken == "sin":
-        monkeypatch.setitem(vector_math.QUICK, "sin", vector_math.QUICK["tanh"])
+        monkeypatch.setenv("TCSDE_CACHE", "off")
+        monkeypatch.setitem(vector_math.functions(False), "sin", vector_math.functions()["tanh"])
     else:
-        monkeypatch.setattr(normals, "LAYERS", normals.LAYERS * [[1 + 1e-9], [1], [1]])
+        monkeypatch.setattr(normals, "LAYERS", normals.LAYERS * (1 + 1e-9))
     plan, said = plan_study(study(model=WAVY, samples=10**8)), []
     assert choose_engine("auto", plan, said.append).name == "numpy"
     assert f"the compiled {broken} differ" in said[0]
@@ -51,8 +52,8 @@ def test_without_fused_multiply_adds_the_functions_are_libms():
     env = os.environ | {"NUMBA_CPU_NAME": "nehalem", "NUMBA_CPU_FEATURES": ""}
     script = """
 import math, tcsde_cli
-from tcsde_cli.engines.compiled.vector_math import QUICK
-print(QUICK["sin"] is math.sin, tcsde_cli.strong("s.yaml", engine="numba").errors[0].error)
+from tcsde_cli.engines.compiled.vector_math import functions
+print(functions()["sin"] is math.sin, tcsde_cli.strong("s.yaml", engine="numba").errors[0].error)
 """
     write_spec(Path("s.yaml"), model=WAVY)
     libm, error = subprocess.check_output(
@@ -62,6 +63,7 @@ print(QUICK["sin"] is math.sin, tcsde_cli.strong("s.yaml", engine="numba").error
     assert float(error) == pytest.approx(run(model=WAVY).errors[0].error, rel=1e-10)
 
 
-def test_auto_keeps_numpy_where_its_vector_functions_win():
+def test_auto_compiles_a_long_study_whatever_its_functions():
     drift = " + ".join(f"tanh(x - {k})" for k in range(12))
-    assert not repays_compiling(plan_study(study(model=scalar(drift, 1), samples=10**8)))
+    assert repays_compiling(plan_study(study(model=scalar(drift, 1), samples=10**8)))
+    assert not repays_compiling(plan_study(study(model=scalar(drift, 1))))

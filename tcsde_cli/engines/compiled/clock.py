@@ -19,11 +19,11 @@ from tcsde_cli.noise.quantiles import look_up, passage_tables
 _STOCKED = CROSSING.inputs[1:]
 _ARGUMENTS = {
     **{"w": "f8[:, :, ::1]", "column": "i8", "start": "i8", "alpha": "f8", "unit": "f8"},
-    **{"gammas": "f8[:, ::1]", "factors": "f8[:, ::1]", "layers": "f8[::1]", "drawn": "f8[::1]"},
+    **{"gammas": "f8[:, ::1]", "factors": "f8[:, ::1]", "layers": "f8[::1]"},
     **{"state": "u8[::1]", "brownian": "u8[::1]", "next_cells": "f8[::1]", "gaps": "f8[::1]"},
-    # The stock, from ends[0] to ends[1]. Its normals are noise[1], and noise[0] stays 0.
-    **{"stock": "f8[:, ::1]", "noise": "f8[:, :, ::1]", "ends": "i8[::1]"},
-    **{"scratch": "f8[:, ::1]", "picked": "u8[:, ::1]", "every": "i8[::1]", "ones": "i8[::1]"},
+    # The stock, from ends[0] to ends[1]. Its normals are in `noise`.
+    **{"stock": "f8[:, ::1]", "noise": "f8[:, ::1]", "ends": "i8[::1]"},
+    **{"scratch": "f8[:, ::1]", "picked": "u8[:, ::1]"},
 }
 
 
@@ -36,13 +36,11 @@ def extender(cells: Cells) -> Extend:
             cells.clock.rise(cells.step),
             *passage_tables(alpha),
             normals.LAYERS,
-            np.empty(normals.AT_ONCE),
         ),
         *(rng.bit_generator.state["state"]["state"] for rng in (cells.rng, cells.brownian)),
         *(np.zeros(cells.paths), np.ones(cells.paths)),
-        *(np.empty((len(_STOCKED), room)), np.zeros((2, cells.m, room)), np.zeros(2, np.int64)),
+        *(np.empty((len(_STOCKED), room)), np.zeros((cells.m, room)), np.zeros(2, np.int64)),
         *(np.empty((len(_SCRATCH), room)), np.empty((2, room), np.uint64)),
-        *(np.arange(room), np.ones(room, np.int64)),
     )
     return lambda w, first, start: compiled()(w, first, start, *arguments)
 
@@ -63,8 +61,9 @@ def compiled() -> Callable[..., None]:
 
 
 def _scope() -> dict[str, Any]:
-    helpers = {"look_up": look_up, "uniforms": normals.uniforms, "fill": normals.continue_paths}
-    return functions(moderate=True) | {k: numba.njit(**lean())(f) for k, f in helpers.items()}
+    helpers = {"look_up": look_up, "uniforms": normals.uniforms}
+    compiling = {name: numba.njit(**lean())(helper) for name, helper in helpers.items()}
+    return {**functions(moderate=True), **compiling, "draw": normals.draw}
 
 
 def _cell() -> list[str]:
@@ -75,7 +74,7 @@ def _cell() -> list[str]:
         "    count += next_cells[p] == cell",
         "if used + count > held:",
         f"    for k in range({len(_STOCKED)} + m):",
-        f"        line = stock[k] if k < {len(_STOCKED)} else noise[1, k - {len(_STOCKED)}]",
+        f"        line = stock[k] if k < {len(_STOCKED)} else noise[k - {len(_STOCKED)}]",
         "        for i in range(held - used): line[i] = line[uint(used + i)]",
         "    used, held = 0, held - used",
         "while held < count:",
@@ -93,7 +92,7 @@ def _cell() -> list[str]:
         "    rise[i] = risen - before[q]",
         "for i in range(count): rise[i] = sqrt(rise[i])",
         "for k in range(m):",
-        "    after, line = w[row + 1, k, column:], noise[1, k, used:]",
+        "    after, line = w[row + 1, k, column:], noise[k, used:]",
         "    for i in range(count): after[moving[i]] += line[i] * rise[i]",
         "used += count",
     ]
@@ -112,7 +111,7 @@ def _slab() -> list[str]:
         "for i in range(more):",
         *(f"    {name}s[i] = {name}[kept[i]]" for name in UNDERSHOOT.outputs[1:]),
         "    sizes[i] = unit * look_up(gammas, u[i]) * look_up(factors, v[i])",
-        "fill(noise, m, brownian, every[held : held + more], ones, 1.0, layers, drawn)",
+        "for k in range(m): draw(noise[k, held:], more, brownian, layers)",
         "held += more",
     ]
 

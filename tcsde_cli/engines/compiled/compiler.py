@@ -60,7 +60,9 @@ def compile_loop(
             )
         except Exception as error:  # this is numba's private interface, and may change
             SHELF.trouble = f"this numba cannot load it: {error!r}"
-    loop: Any = numba.njit(signature, **options)(define(name, [*arguments], body, {**scope(), "__name__": __name__}))
+    loop: Any = numba.njit(signature, **options)(
+        define(name, [*arguments], body, {**scope(), "__name__": __name__})
+    )
     try:
         (result,) = loop.overloads.values()
         if not result.library.has_dynamic_globals:

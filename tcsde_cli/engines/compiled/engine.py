@@ -15,7 +15,7 @@ from tcsde_cli.engines.levels import Level, Track
 from tcsde_cli.model.clocks import Stable
 from tcsde_cli.noise.chunks import Chunk
 from tcsde_cli.noise.crossings import Cells, Crossings
-from tcsde_cli.noise.drawing import Extend
+from tcsde_cli.noise.drawing import Extend, Fill, Normals
 from tcsde_cli.schemes.programs import Program
 
 
@@ -48,16 +48,8 @@ class NumbaEngine:
     def extender(self, cells: Cells) -> Extend:
         return clock.extender(cells) if isinstance(cells.clock, Stable) else Crossings(cells).extend
 
-    def fill(
-        self,
-        w: Floats,
-        m: int,
-        rng: np.random.Generator,
-        columns: Ints,
-        lengths: Ints,
-        scale: float,
-    ) -> None:
-        normals.fill(w, m, rng, columns, lengths, scale)
+    def filler(self, streams: Sequence[Normals], scale: float) -> Fill:
+        return normals.filler(streams, scale)
 
     def advance(self, level: Level, chunk: Chunk) -> None:
         if not level.completed(chunk) and not len(chunk.jumps.path):

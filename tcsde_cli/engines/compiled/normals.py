@@ -5,9 +5,8 @@ Doty-Humphrey's SFC64 and the ziggurat of Marsaglia and Tsang (2000) are inlined
 in numpy's order. A test holds the two streams together.
 """
 
-from tcsde_cli.engines.compiled.instructions import never_inline
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import cache
 from typing import Any
 
@@ -18,30 +17,43 @@ from numpy import uint64
 
 from tcsde_cli.arrays import Floats, Ints
 from tcsde_cli.engines.compiled.compiler import compile_loop, lean
+from tcsde_cli.engines.compiled.instructions import never_inline
+from tcsde_cli.noise.drawing import Fill, Normals
 
 _TAIL = 3.6541528853610088  # where the tail begins, for 256 layers of equal area
 _SPAN = 2.0**52  # of the integer that places a point within a layer
 _LIMITS, _FLOORS = 512, 1024  # where they begin in the table of the layers
-AT_ONCE = 1024  # normals: they stay in the nearest cache
+_AT_ONCE = 1024  # normals: they stay in the nearest cache
 _ARGUMENTS = {
-    **{"w": "f8[:, :, ::1]", "m": "i8", "state": "u8[::1]", "columns": "i8[::1]"},
-    **{"lengths": "i8[::1]", "scale": "f8", "layers": "f8[::1]", "drawn": "f8[::1]"},
+    **{"w": "f8[:, :, ::1]", "m": "i8", "start": "i8", "states": "u8[:, ::1]", "firsts": "i8[::1]"},
+    **{"counts": "i8[::1]", "columns": "i8[::1]", "lengths": "i8[::1]", "scale": "f8"},
+    **{"layers": "f8[::1]", "drawn": "f8[::1]"},
 }
+_BODY = (
+    "for row in range(len(w) - 1):",  # all batches write a row while it is in the cache
+    "    for b in range(len(states)):",
+    "        own = slice(firsts[b], firsts[b] + counts[b])",
+    "        while counts[b] and lengths[firsts[b] + counts[b] - 1] <= start + row: counts[b] -= 1",
+    "        for k in range(m):",
+    "            before, after = w[row, k], w[row + 1, k]",
+    "            step(before, after, columns[own], counts[b], states[b], scale, layers, drawn)",
+)
 
 
-def fill(
-    w: Floats, m: int, rng: np.random.Generator, columns: Ints, lengths: Ints, scale: float
-) -> None:
-    """Do as `Drawing.fill` says. `rng` must be on SFC64, and is left as numpy would leave it."""
-    state = rng.bit_generator.state
-    compiled()(w, m, state["state"]["state"], columns, lengths, scale, LAYERS, np.empty(AT_ONCE))
-    rng.bit_generator.state = state
+def filler(streams: Sequence[Normals], scale: float) -> Fill:
+    """Do as `Drawing.filler` says. The generators must be on SFC64."""
+    counts = np.array([len(one.columns) for one in streams])
+    arguments = (
+        np.array([one.rng.bit_generator.state["state"]["state"] for one in streams]),
+        *(np.cumsum(counts) - counts, counts, np.concatenate([one.columns for one in streams])),
+        *(np.concatenate([one.lengths for one in streams]), scale, LAYERS, np.empty(_AT_ONCE)),
+    )
+    return lambda w, m, start: compiled()(w, m, start, *arguments)
 
 
 @cache
 def compiled() -> Callable[..., None]:
-    body = [f"fill({', '.join(_ARGUMENTS)})"]
-    return compile_loop(_ARGUMENTS, body, lambda: {"fill": numba.njit(**lean())(continue_paths)})
+    return compile_loop(_ARGUMENTS, _BODY, lambda: {"step": numba.njit(**lean())(_step)})
 
 
 def _layers() -> Floats:
@@ -106,7 +118,9 @@ def _beyond_the_core(bits: Any, value: float, state: np.ndarray, layers: Floats)
 
 
 @register_jitable(_nrt=False, error_model="numpy")
-def _within_the_core(found: Floats, first: Any, stop: Any, state: np.ndarray, layers: Floats) -> Any:
+def _within_the_core(
+    found: Floats, first: Any, stop: Any, state: np.ndarray, layers: Floats
+) -> Any:
     """Draw until `stop`, or until a draw needs more, as 1% do. Gives its place and its bits."""
     never_inline()  # beside other code, this loop would not keep all in registers
     a, b, c, counter = state[0], state[1], state[2], state[3]
@@ -124,7 +138,8 @@ def _within_the_core(found: Floats, first: Any, stop: Any, state: np.ndarray, la
 
 
 @register_jitable(_nrt=False, error_model="numpy")
-def _draw(found: Floats, count: int, state: np.ndarray, layers: Floats) -> None:
+def draw(found: Floats, count: int, state: np.ndarray, layers: Floats) -> None:
+    """Draw what `Generator.standard_normal` would, in compiled code."""
     i, stop = uint64(0), uint64(count)  # unsigned, so numba does not test for negatives
     while i < stop:
         i, bits = _within_the_core(found, i, stop, state, layers)
@@ -133,30 +148,23 @@ def _draw(found: Floats, count: int, state: np.ndarray, layers: Floats) -> None:
             i += uint64(found[i] == found[i])
 
 
-def continue_paths(
-    w: Floats,
-    m: int,
-    state: np.ndarray,
+def _step(
+    before: Floats,
+    after: Floats,
     columns: Ints,
-    lengths: Ints,
+    count: int,
+    state: np.ndarray,
     scale: float,
     layers: Floats,
     drawn: Floats,
 ) -> None:
-    """Do the work of `fill`, with room for some normals in `drawn`. This is to be compiled."""
-    count = len(columns)
-    for row in range(len(w) - 1):
-        while count > 0 and lengths[count - 1] <= row:
-            count -= 1
-        for component in range(m):
-            before, after = w[row, component], w[row + 1, component]
-            for low in range(0, count, len(drawn)):
-                size, first = min(len(drawn), count - low), columns[low]
-                _draw(drawn, size, state, layers)
-                if columns[low + size - 1] - first == size - 1:
-                    for k in range(size):
-                        after[uint64(first + k)] = before[uint64(first + k)] + drawn[k] * scale
-                else:
-                    for k in range(size):
-                        column = uint64(columns[uint64(low + k)])
-                        after[column] = before[column] + drawn[k] * scale
+    for low in range(0, count, len(drawn)):
+        size, first = min(len(drawn), count - low), columns[low]
+        draw(drawn, size, state, layers)
+        if columns[low + size - 1] - first == size - 1:
+            for k in range(size):
+                after[uint64(first + k)] = before[uint64(first + k)] + drawn[k] * scale
+        else:
+            for k in range(size):
+                column = uint64(columns[uint64(low + k)])
+                after[column] = before[column] + drawn[k] * scale

@@ -16,6 +16,7 @@ from tcsde_cli.language.functions import NUMPY
 from tcsde_cli.language.printing import define
 from tcsde_cli.model.clocks import Stable
 from tcsde_cli.noise.crossings import Cells, Crossings
+from tcsde_cli.noise.drawing import Normals
 from tcsde_cli.noise.streams import Stream, generator
 
 _TOLERANCE = 1e-13  # relative: some hundred ulp, where either side is right to a few
@@ -56,7 +57,7 @@ def check_normals() -> None:
     """Refuse to go on if the compiled normals are not those of numpy's Generator."""
     ours, theirs = (generator([0], Stream.BROWNIAN) for _ in range(2))
     w = np.zeros((2, 1, _NORMALS))
-    normals.fill(w, 1, ours, np.arange(_NORMALS), np.ones(_NORMALS, np.int64), 1.0)
+    normals.filler([Normals(ours, np.arange(_NORMALS), np.ones(_NORMALS, np.int64))], 1.0)(w, 1, 0)
     if not np.allclose(w[1, 0], theirs.standard_normal(_NORMALS), _TOLERANCE, _TOLERANCE):
         raise RunError("the compiled normals differ from numpy's; use --engine numpy")
 
