@@ -1,5 +1,6 @@
 """Timing contestants fairly."""
 
+import gc
 import os
 import time
 from collections.abc import Callable
@@ -20,6 +21,7 @@ def race(runners: dict[str, Callable[[], Any]], rounds: int) -> dict[str, tuple[
     """
     times: dict[str, list[float]] = {name: [] for name in runners}
     results = {}
+    gc.freeze()  # or each would pay for scanning the objects of the others
     for _ in range(rounds):
         for name, runner in runners.items():
             began = time.perf_counter()

@@ -46,15 +46,15 @@ class Gaps:
             points = np.arange(chunk.start // step + 1, chunk.stop // step + 1) * step
             if not len(points):
                 continue
-            own = tracks[coarse].trace
+            rows = points // ratio - chunk.start // ratio - 1  # −1 is before the chunk
+            others = points // finer - chunk.start // finer - 1
+            places = np.array([rows, others, reaching(self._ends[:width], points)])
+            traces = [(tracks[coarse].trace, rows >= 0)]
             if held:
-                own = np.concatenate([self._last[coarse][None, :, :width], own])
-            places = (
-                points // ratio - chunk.start // ratio - (not held),
-                points // finer - chunk.start // finer - 1,
-                reaching(self._ends[:width], points),
-            )
-            self._engine.widen(largest[:width], own, tracks[fine].trace, np.array(places))
+                traces.append((self._last[coarse][None, :, :width].copy(), rows < 0))
+            for own, which in traces:
+                part = np.ascontiguousarray(places[:, which].clip(0))
+                self._engine.widen(largest[:width], own, tracks[fine].trace, part)
         for rung, last in self._last.items():
             if len(tracks[rung].trace):
                 last[:, :width] = tracks[rung].trace[-1]

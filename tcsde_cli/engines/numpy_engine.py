@@ -52,7 +52,7 @@ class NumpyEngine:
         if len(largest) < _NARROW:
             apart = distance(first[places[0]], second[places[1]])
             apart = np.where(np.arange(len(largest)) < places[2, :, None], apart, 0)
-            np.maximum(largest, apart.max(axis=0), out=largest)
+            np.maximum(largest, apart.max(axis=0, initial=0), out=largest)
             return
         for a, b, count in places.T.tolist():
             own = largest[:count]

@@ -1,5 +1,6 @@
 """The models that ship with tcsde: each is a `model` mapping in a file of its own."""
 
+from functools import cache
 from importlib import resources
 
 from tcsde_cli.language.tokens import names_used
@@ -18,6 +19,11 @@ def model_names() -> list[str]:
 
 
 def model_entry(name: str) -> dict[str, Node]:
+    return dict(_parsed(name))
+
+
+@cache
+def _parsed(name: str) -> dict[str, Node]:
     text = (_FOLDER / f"{name}.yaml").read_text(encoding="utf-8")
     entries = parse(text, f"registry model '{name}'", numbered=False).value
     assert isinstance(entries, dict)

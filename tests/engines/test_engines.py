@@ -46,7 +46,7 @@ CASES = {
     "every function": {
         "model": {
             "drift": "-tanh(x) + asin(sin(x)/2) - acos(cos(x)/2) + log(cosh(x)) - sinh(x/4)",
-            "diffusion": "atan(x) + abs(x)^0.7 + abs(x)^1.25/9 + tan(exp(-x^2))",
+            "diffusion": "atan(x) + abs(x)^0.7 + sin(x)^18 + abs(x)^1.25/9 + tan(exp(-x^2))",
             "x0": 1,
         },
         "norms": ["rms", "max", "sup"],

@@ -15,7 +15,7 @@ from tcsde_cli.language.printing import define
 
 numba = pytest.importorskip("numba")
 from tcsde_cli.engines.compiled.compiler import lean  # noqa: E402
-from tcsde_cli.engines.compiled.vector_math import functions  # noqa: E402
+from tcsde_cli.engines.compiled.vector_math import RANGED, functions  # noqa: E402
 
 SPECIAL = [0.0, -0.0, 1.0, -1.0, 1e-310, 1.7e308, -1.7e308, np.inf, -np.inf, np.nan]
 ANGLES = ("sin", "cos", "tan")
@@ -86,10 +86,11 @@ def test_powers_in_quarters(count):
     assert ulps(found, lambda v: mpmath.power(v, count / 4), x).max() <= 3 + count / 4
 
 
-@pytest.mark.parametrize("name", ANGLES)
+@pytest.mark.parametrize("name", RANGED)
 def test_quick_is_careful_to_the_bit_or_else_nan(name):
-    x = np.append(arguments(name), SPECIAL)
-    quick, careful = mapped(name, x, careful=False), mapped(name, x)
+    x = np.append(arguments(name if name in ANGLES else "log"), SPECIAL)
+    y = np.random.default_rng(0).normal(0, 2, len(x)) if name == "power" else None
+    quick, careful = mapped(name, x, y, careful=False), mapped(name, x, y)
     served = ~np.isnan(quick)
     assert served.sum() > 2000
     assert np.array_equal(quick[served], careful[served])

@@ -192,13 +192,21 @@ def log(x: Value) -> Value:
     return (x <= 0.0).choose(x.equals(0.0).choose(-math.inf, math.nan), value)
 
 
-def power(x: Value, y: Value) -> Value:
-    """Compute 2^(y·k)·exp(y·log m), with y·k held exactly. The error grows with y·log m alone."""
+def power(x: Value, y: Value, careful: bool) -> Value:
+    """Compute 2^(y·k)·exp(y·log m), with y·k held exactly. The error grows with y·log m alone.
+
+    Unless `careful`, it is NaN for a negative x, and near the ends of float64.
+    """
     size = abs(x)
-    k, rest = _split_any_log(size)
+    k, rest = _split_any_log(size) if careful else _split_log(x)
     high, rest = y * k, y * rest
-    whole = _within(rest.fma(1 / _LN2[0], high), -1100.0, 1100.0).call("rint")
+    whole = rest.fma(1 / _LN2[0], high)
+    whole = (_within(whole, -1100.0, 1100.0) if careful else whole).call("rint")
     r = (high - whole + y.fma(k, -high)).fma(_LN2[0], rest)
+    if not careful:
+        served = (x > 1e-300) & (x < 1e300) & (abs(whole) < 1000.0)
+        value = _small_expm1(r).fma(_two_to(whole), _two_to(whole))
+        return served.choose(value, (x.equals(0.0) & (y > 0.0)).choose(0.0, math.nan))
     value = _scaled(_small_expm1(_within(r, -0.5, 0.5)), whole)
 
     usual = (size > 0.0) & (size < math.inf) & (abs(y) < 1e300)

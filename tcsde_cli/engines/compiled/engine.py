@@ -124,7 +124,7 @@ def _kernel(program: Program, traced: bool, careful: bool) -> _Kernel:
         selftest.check_functions(program.lines, careful)
     source = kernels.kernel(program, traced, careful)
     run = compile_loop(kernels.ARGUMENTS, source, scope, "i8", any("solve(" in s for s in source))
-    saves = kernels.has_angles(program) and not careful
+    saves = kernels.has_range(program) and not careful
     return _Kernel(run, kernels.scratch_size(program), saves * len(program.x + program.c))
 
 

@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 
 from tcsde_cli.engines.compiled.elementary import LARGEST_ANGLE
+from tcsde_cli.engines.compiled.vector_math import RANGED
 from tcsde_cli.language.functions import SMOOTH
 from tcsde_cli.language.printing import indented
 from tcsde_cli.schemes.implicit import Solve
@@ -19,11 +20,11 @@ ARGUMENTS = {
     **{"path": _WHOLES, "when": _WHOLES, "fraction": "f8[::1]", "mark": "f8[::1]", "w_at": _ROWS},
 }
 TILE = 256  # paths that go through Newton's method together, and stay in the nearest cache
-DONE, SOME_FAR, MANY_FAR = range(3)  # what a kernel gives, if it has quick sines
+DONE, SOME_FAR, MANY_FAR = range(3)  # what a kernel gives, if it has quick functions
 
 _MANY = 0.1  # of the paths beyond a quick sine's range: repeating more costs more than care
 _STRIDE = 16  # every so many paths are looked at, to estimate that share
-_ANGLES = re.compile(r"\b(sin|cos|tan)\(")
+_RANGED = re.compile(rf"\b({'|'.join(RANGED)})\(")
 _CHAINS = re.compile(rf"\b(?!sqrt)({'|'.join(SMOOTH)}|power)\((?![^a-z]*E[^a-z]*\))")
 _LONGEST_INTERLEAVED = 1500  # characters: a longer loop has enough to do, and is slow to compile
 
@@ -34,8 +35,8 @@ def scratch_size(program: Program) -> int:
     return TILE * (held + sum(len(solve.kept + solve.unknowns) for solve in program.solves))
 
 
-def has_angles(program: Program) -> bool:
-    return any(map(_ANGLES.search, program.lines))
+def has_range(program: Program) -> bool:
+    return any(map(_RANGED.search, program.lines))
 
 
 def kernel(program: Program, traced: bool, careful: bool) -> list[str]:
@@ -44,7 +45,7 @@ def kernel(program: Program, traced: bool, careful: bool) -> list[str]:
     Unless `careful`, it does nothing where many paths are far, and else leaves x and c as they
     were in `saved`, for any that turn out to be.
     """
-    jumps, guarded = bool(program.event), has_angles(program) and not careful
+    jumps, guarded = bool(program.event), has_range(program) and not careful
     kept = [f"trace[uint(n - first), {k}, i] = x[{k}, i]" for k in range(len(program.x)) if traced]
     tiles = [f"for low in range(0, count, {TILE}):", f"    size = min({TILE}, count - low)"]
     loops = _take_step(program, kept)

@@ -1,8 +1,8 @@
 """The functions that generated code calls, for numba.
 
-A call to libm keeps a loop scalar, so they are our own. The quick sin, cos and tan give NaN beyond
-`LARGEST_ANGLE`. The careful ones serve every argument, and inside that range agree to the bit, so
-no result depends on which was used. A CPU without fused multiply-adds gets libm's functions.
+A call to libm keeps a loop scalar, so they are our own. The quick ones of `RANGED` give NaN outside
+a range. The careful ones serve every argument, and inside that range agree to the bit, so no result
+depends on which was used. A CPU without fused multiply-adds gets libm's functions.
 """
 
 import math
@@ -17,6 +17,7 @@ from tcsde_cli.engines.compiled import elementary, instructions
 from tcsde_cli.engines.compiled.instructions import Value, as_function
 from tcsde_cli.language.functions import SMOOTH, quarters
 
+RANGED = ("sin", "cos", "tan", "power")
 _TOTAL = ("exp", "log", "sinh", "cosh", "tanh", "asin", "acos", "atan")
 
 
@@ -32,7 +33,7 @@ def functions(careful: bool = False, moderate: bool = False) -> dict[str, Any]:
     if moderate:
         own |= {"exp": elementary.moderate_exp, "log": elementary.moderate_log}
     fused = {name: as_function(formula) for name, formula in own.items()}
-    fused["power"] = as_function(elementary.power, 2)
+    fused["power"] = as_function(partial(elementary.power, careful=careful), 2)
     return {
         **{name: getattr(math, name) for name in SMOOTH},  # compiled, they never raise
         **{"power": math.pow, "absolute": abs, "floor": np.floor, "uint": np.uint64},
