@@ -5,6 +5,7 @@ python -m benchmarks.moments [--seeds N]
 
 import time
 from collections import Counter
+from concurrent.futures import ProcessPoolExecutor
 from functools import cache
 
 import click
@@ -74,6 +75,11 @@ def _accuracy() -> None:
         print(f"  α = {trend.alpha}: off by {max(map(abs, errors)):.1%} at most; power {power}")
 
 
+def _run_all(runs: list[dict], spec: dict) -> list[tcsde_cli.Results]:
+    with ProcessPoolExecutor() as pool:
+        return list(pool.map(tcsde_cli.moments, [run | spec for run in runs]))
+
+
 @click.command(help=__doc__)
 @click.option("--seeds", default=50)
 def main(seeds: int) -> None:
@@ -84,7 +90,7 @@ def main(seeds: int) -> None:
         "--- | --- |"
     )
     for name, (spec, a, noise) in _LINEAR.items():
-        rows = [row for run in runs for row in tcsde_cli.moments(run | spec).moments]
+        rows = [row for one in _run_all(runs, spec) for row in one.moments]
         held = [
             row.ci_low <= scheme_mean_square(a, noise, row.alpha, row.step, row.t) <= row.ci_high
             for row in rows
@@ -94,11 +100,8 @@ def main(seeds: int) -> None:
     print("\n| equation whose mean square grows | trends |\n| --- | --- |")
     times = {"alpha": [0.45, 0.9], "times": _EARLY | {"to": 100, "count": 16}}
     for name, spec in _GROWING.items():
-        trends = (
-            row
-            for run in runs
-            for row in tcsde_cli.moments(run | times | spec | {"samples": 2000}).trends
-        )
+        found = _run_all(runs, times | spec | {"samples": 2000})
+        trends = [row for one in found for row in one.trends]
         print(f"| {name} | {dict(Counter(row.trend for row in trends))} |", flush=True)
 
 

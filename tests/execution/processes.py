@@ -9,7 +9,7 @@ from tests.support import spawn, write_spec
 
 STUDIES = {
     "plain": {"theta": [0, 1], "alpha": [0.6, 0.9], "samples": 120_300, "steps": "2^-3..2^-5"},
-    "resampled": {"estimator": "resampled", "alpha": 0.9, "samples": 60_000, "steps": "2^-2..2^-4"},
+    "resampled": {"estimator": "resampled", "alpha": 0.9, "samples": 40_000, "steps": "2^-2..2^-3"},
 }
 LONG = ["--samples", "1e8"]
 

@@ -71,10 +71,10 @@ def test_dask_gives_the_same_bytes_though_a_worker_is_killed():
         Path("m.json").write_text(json.dumps(curve))
         finish(
             spawn(
-                "moments", "--config", "m.json", "--out", "c", "--scheduler", address, "--no-plots"
+                "moments", "--config", "m.json", "--out", "m", "--scheduler", address, "--no-plots"
             )
         )
-        assert tcsde_cli.load("c").moments == tcsde_cli.moments(curve).moments
+        assert tcsde_cli.load("m").moments == tcsde_cli.moments(curve).moments
 
         short = ("--set", "steps=auto", "--samples", "auto", "--set", "tolerance=0.3")
         short += ("--set", "model=linear", "--set", "alpha=0.9", "--set", "theta=0")

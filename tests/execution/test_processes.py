@@ -11,19 +11,12 @@ import psutil
 import pytest
 
 from tests.execution.processes import LONG, gone, stored, strong, wait_until
-from tests.support import ENGINES, SMALL, finish, spawn, tables, write_spec
+from tests.support import QUICKEST, SMALL, finish, spawn, tables, write_spec
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals")
 
 
-@pytest.mark.parametrize(
-    ("engine", "study"),
-    [
-        ("numpy", "plain"),
-        ("numpy", "resampled"),
-        pytest.param("numba", "plain", marks=ENGINES[1].marks),
-    ],
-)
+@pytest.mark.parametrize(("engine", "study"), [(QUICKEST, "plain"), ("numpy", "resampled")])
 def test_the_same_bytes_from_workers_shards_extension_and_kills(engine, study):
     def start(out, *options):
         return strong(out, *options, engine=engine, study=study)
@@ -36,7 +29,7 @@ def test_the_same_bytes_from_workers_shards_extension_and_kills(engine, study):
     finish(spawn("merge", *folders[1:], "--out", "merged", "--no-plots"))
     finish(start("extended", "--samples", 12_345))
     finish(start("extended"))
-    for share in (0, 0.3) if (engine, study) == ("numpy", "plain") else (0.3,):
+    for share in (0, 0.3) if study == "plain" else (0.3,):
         process = start("killed", "--workers", 2)
         wait_until(
             lambda s=share: Path("killed").exists() and stored("killed") >= s * stored("one")

@@ -123,8 +123,8 @@ SELDOM = {"name": "points", "rate": 1e-5, "values": [600]}
 DROPPED = {
     "name": "truncated-stable",
     "index": 1.5,
-    "c_up": 0.5,
-    "c_down": 0.5,
+    "c_up": 0.1,
+    "c_down": 0.1,
     "threshold": 0.2,
     "small_jumps": "drop",
 }
@@ -164,7 +164,8 @@ CUBIC = scalar("-x - x^3", "x")
             "threshold",
             {
                 "model": {"drift": "-0.8*x", "jump": "x*z", "levy": DROPPED, "x0": 1},
-                "samples": 5000,
+                "times": log(0.1, 10),
+                "alpha": 0.5,
             },
         ),
         ("transient", {"model": scalar("-x", 1, 10), "alpha": 1, "times": {"to": 2}}),
@@ -263,7 +264,7 @@ def test_the_engines_agree():
 @pytest.mark.parametrize("more", [{}, {"grid": "physical"}])
 def test_memory_is_flat_in_the_horizon(more):
     peaks = []
-    for last in (150, 150, 1500):
+    for last in (1, 150, 1500):
         tracemalloc.start()
         moments(model=scalar("-x", 1), alpha=0.9, samples=500, times=last, steps=0.25, **more)
         peaks.append(tracemalloc.get_traced_memory()[1])
