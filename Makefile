@@ -3,13 +3,16 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 PYTEST := pytest --numprocesses auto --maxprocesses 4 --dist worksteal
 
-.PHONY: demo test lint results bench atlas settle moments fuzz stress versions oldest newest
+.PHONY: demo test long lint results bench atlas settle moments fuzz stress versions oldest newest
 
 demo: $(VENV)/has-core
 	$(BIN)/tcsde strong --config configs/strong/short.yaml --check --out results/demo
 
 test: $(VENV)/has-dev
-	$(BIN)/$(PYTEST)
+	$(BIN)/$(PYTEST) -m 'not long'
+
+long: $(VENV)/has-dev
+	$(BIN)/$(PYTEST) -m long
 
 fuzz: $(VENV)/has-dev
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m tests.fuzz

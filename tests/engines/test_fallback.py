@@ -48,6 +48,7 @@ def test_a_broken_numba_is_named_and_auto_goes_on(fault):
 
 
 @pytest.mark.skipif(platform.machine() != "x86_64", reason="names an x86 processor")
+@pytest.mark.long
 def test_without_fused_multiply_adds_the_functions_are_libms():
     env = os.environ | {"NUMBA_CPU_NAME": "nehalem", "NUMBA_CPU_FEATURES": ""}
     script = """

@@ -126,6 +126,7 @@ def test_readers_see_a_whole_entry_or_none_among_many_writers(shelf, monkeypatch
     assert sum(path.stat().st_size for path in entries()) <= 3e5
 
 
+@pytest.mark.long
 def test_a_later_command_loads_it_and_gives_the_same_bytes():
     """The system is too large for Cramer's rule, so its loop needs numba's memory manager."""
     names = ["a", "b", "c", "d"]

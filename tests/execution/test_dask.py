@@ -50,6 +50,7 @@ def cluster(workers, **popen):
         yield scheduler, started
 
 
+@pytest.mark.long
 def test_dask_gives_the_same_bytes_though_a_worker_is_killed():
     with cluster(2) as (scheduler, workers):
         process = strong("dask", "--scheduler", "cluster.json", "--samples", "2.5e5")
@@ -110,6 +111,7 @@ def test_a_worker_with_other_code_is_refused(file, addition, words):
     assert not stored("o")
 
 
+@pytest.mark.long
 def test_an_unreachable_scheduler_is_a_clear_error():
     with socket.socket() as held:  # ours, and not listening
         held.bind(("127.0.0.1", 0))

@@ -17,6 +17,7 @@ pytestmark = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals"
 
 
 @pytest.mark.parametrize(("engine", "study"), [(QUICKEST, "plain"), ("numpy", "resampled")])
+@pytest.mark.long
 def test_the_same_bytes_from_workers_shards_extension_and_kills(engine, study):
     def start(out, *options):
         return strong(out, *options, engine=engine, study=study)

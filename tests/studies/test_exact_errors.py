@@ -46,6 +46,7 @@ def test_mild_weak_errors():
         ("weak", "exact", QUICKEST, [0.45, 0.9]),
     ],
 )
+@pytest.mark.long
 def test_mild_errors_resampled(kind, reference, engine, alpha):
     changes = {"alpha": alpha, "theta": [0, 1], "estimator": "resampled"}
     changes |= {"functions": ["x", "x^2"]} if kind == "weak" else {}
@@ -53,6 +54,7 @@ def test_mild_errors_resampled(kind, reference, engine, alpha):
     assert_mild(results, reference, sigmas_for(populations=12))
 
 
+@pytest.mark.long
 def test_heavy_errors_are_found_by_resampling_and_missed_without():
     found = run_config("strong/heavy", samples=100_000)
     for row, error in zip(found.errors, HEAVY, strict=True):
@@ -66,6 +68,7 @@ def test_heavy_errors_are_found_by_resampling_and_missed_without():
 
 @pytest.mark.parametrize(("alpha", "scale"), MEANS)
 @pytest.mark.parametrize("estimator", ["plain", "resampled"])
+@pytest.mark.long
 def test_means_of_the_papers_example(alpha, scale, estimator):
     # At α = 0.45 its variance is out of a plain run's reach. Its drift is affine, so it has the
     # same mean without the jumps.

@@ -225,6 +225,7 @@ def test_paths_follow_the_equation_on_either_grid(grid):
 
 
 @pytest.mark.parametrize("name", ["time-dependent", "two-drifts"])
+@pytest.mark.long
 def test_the_shipped_settings_match(name):
     for row in run_config(f"strong/{name}", QUICKEST).orders:
         assert (row.verdict, row.predicted) == ("matches", row.expected)
