@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 import sympy
 
-from tcsde_cli.analysis.estimates import Errors
+from tcsde_cli.analysis.estimates import Errors, positive_interval
 from tcsde_cli.analysis.moments import Moments
 from tcsde_cli.analysis.rare import far_paths, rare_jumps, slow_clocks
 from tcsde_cli.analysis.series import Series
@@ -128,9 +128,8 @@ class Curve:
         """The rows: means, and the ends of their 95% intervals."""
         means, _, reach, _, lean = self._estimates
         low, high, causes = means - reach, means + reach, np.array(self.causes)
-        if not self.signed:  # a mean of positive values is skewed; its logarithm much less so
-            factor = np.exp(np.divide(reach, means, out=np.zeros(len(means)), where=means > 0))
-            low, high = means / factor, means * factor
+        if not self.signed:
+            low, high = positive_interval(means, reach)
         low, high = low + np.minimum(lean, 0) * self.signed, high + np.maximum(lean, 0)
         bottom = np.full(len(means), -np.inf) if self.signed else means / _MARKOV
         low, high = np.where(causes == "", low, bottom), np.where(causes == "", high, np.inf)

@@ -108,9 +108,8 @@ class Errors:
         size, reach = np.abs(self.means), self.reach
         if self.signed:
             low, high = np.maximum(0, size - reach), size + reach
-        else:  # a mean of positive values is skewed to the right; its logarithm much less so
-            factor = np.exp(np.divide(reach, size, out=np.zeros(len(size)), where=size > 0))
-            low, high = size / factor, size * factor
+        else:
+            low, high = positive_interval(size, reach)
         columns = (self.in_units(column).tolist() for column in (size, low, high))
         return [Interval(*row) for row in zip(*columns, strict=True)]
 
@@ -173,6 +172,12 @@ class Errors:
         """Convert from the moments' units to the errors' own."""
         with np.errstate(over="ignore"):
             return np.ldexp(scaled, self.moments.exponent[self.index]) ** (1 / self.power)
+
+
+def positive_interval(means: Floats, reach: Floats) -> tuple[Floats, Floats]:
+    """Give intervals for means of positive values. They are skewed; their logarithms much less."""
+    factor = np.exp(np.divide(reach, means, out=np.zeros(len(means)), where=means > 0))
+    return means / factor, means * factor
 
 
 def _pairs(counts: Floats) -> Floats:

@@ -45,7 +45,9 @@ def rare_jumps(series: Series, study: MomentStudy, paths: int) -> Floats:
 
 def far_paths(series: Series, study: MomentStudy, paths: int, rate: float) -> Floats:
     """Give how many times its start a single path can add to a mean, by growing at a rate."""
+    if not rate:
+        return np.zeros(len(study.times))
     clock = series.timing.clock
     hazards = _HAZARDS if isinstance(clock, Random) else [0.0]
     logs = [max(rate * reach(clock, t, h) - h for h in hazards) for t in study.times]
-    return np.expm1(np.maximum(logs, 0)) / paths if rate else np.zeros(len(logs))
+    return np.expm1(np.maximum(logs, 0)) / paths

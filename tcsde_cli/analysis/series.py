@@ -8,7 +8,7 @@ from itertools import product
 
 import numpy as np
 
-from tcsde_cli.analysis.results import label
+from tcsde_cli.analysis.results import Row, label
 from tcsde_cli.language.printing import numpy_function
 from tcsde_cli.model.grids import Grid
 from tcsde_cli.model.integrability import function_has_no_mean, norm_is_infinite
@@ -37,6 +37,10 @@ class Series:
         """What tells it from the study's other series."""
         measure = self.measure.name if len(self.study.measures) > 1 else ""
         return label(self.method.scheme.name, self.timing.alpha, self.method.theta, measure)
+
+    @property
+    def row(self) -> Row:
+        return Row(self.method.scheme.name, self.timing.alpha, self.method.theta, self.measure.name)
 
     @property
     def expected(self) -> float:
@@ -98,6 +102,11 @@ class Series:
         directions = np.random.default_rng(0).normal(size=(len(self.study.equation.x0), 64))
         near, far = (np.abs(function(*(radius * directions))).max() for radius in _FAR)
         return bool(np.isfinite(far) and far <= _LEVEL * near)
+
+    @property
+    def blows_up(self) -> bool:
+        """Whether the scheme's mean of this measure is carried by rare paths that blow up."""
+        return self.theory.diverges and not self.bounded
 
     @property
     def predicted(self) -> float:

@@ -23,7 +23,7 @@ def trend_of(curve: Curve) -> Trend:
     """Judge a curve."""
     seen, series = trend_as_seen(curve), curve.series
     if seen.name != "grows" and seen.cause not in ("moment", "failed", "times"):
-        if series.theory.diverges and not series.bounded:
+        if series.blows_up:
             return Trend(cause="growth")
         if curve.far_rate and seen.name != "inconclusive":
             return Trend(cause="far")

@@ -52,7 +52,7 @@ class Plan:
         """The shape of each of a block's statistics."""
         return {"quadrature": (2,), "beyond": (len(self.series),)}
 
-    @property
+    @cached_property
     def parts(self) -> list["Plan"]:
         """The plans that are simulated one after another."""
         return [self]
@@ -120,7 +120,7 @@ class MomentPlan(Plan):
     def statistics(self) -> dict[str, tuple[int, ...]]:
         return {"quadrature": (2,)} | dict.fromkeys(BY_TIME, (len(self.runs), *self.columns))
 
-    @property
+    @cached_property
     def parts(self) -> list[Plan]:
         return [
             Plan(

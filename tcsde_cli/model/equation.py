@@ -83,6 +83,11 @@ class Equation:
     def unbounded_start(self) -> bool:
         return any(isinstance(law, Normal) for law in self.laws)
 
+    @property
+    def can_stray(self) -> bool:
+        """Whether chance can take a path far from the start."""
+        return bool(self.increments or self.levy or self.unbounded_start)
+
     def starts(self, rng: np.random.Generator, count: int) -> Floats:
         """Draw initial states, as columns."""
         return draw_starts(self.x0, self.laws, rng, count)

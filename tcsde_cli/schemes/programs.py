@@ -60,9 +60,7 @@ class Program:
     newton: Newton = _UNSET
 
     def __hash__(self) -> int:
-        return hash(
-            (self.step, self.event, self.iterate if self.solves else ())
-        )  # engines ask often
+        return hash((self.step, self.event, self.iterate))  # engines ask often
 
     @property
     def once(self) -> tuple[str, ...]:

@@ -30,7 +30,6 @@ from tcsde_cli.spec.document import Node, standard_keys
 from tcsde_cli.spec.read import read_study
 from tcsde_cli.spec.study import MomentStudy, Study
 from tcsde_cli.studies.listing import flow
-from tcsde_cli.studies.summary import row_of
 from tcsde_cli.theory.theory import theory_of
 
 
@@ -103,7 +102,7 @@ def _describe_study(study: Study) -> Iterator[str]:
     yield f"steps {steps}{' of t' * study.physical}; reference {reference}; {samples}"
     rows, judgements = [("", "mean E(T)", "expected order", "predicted")], []
     for series in series_of(study):
-        name = label(*row_of(series).series)
+        name = label(*series.row.series)
         predicted = f"none: {series.missing_moment or series.prediction.why_not}"
         if math.isfinite(series.predicted):
             predicted = f"{series.predicted:.3g}, from about {about(series.prediction.onset)}"
@@ -136,10 +135,10 @@ def _describe_moments(study: MomentStudy) -> Iterator[str]:
         function, clock = series.measure.function, series.timing.clock
         (exact,) = exact_moments(study.equation, function, clock, times[-1:])
         known = f"{exact:.4g}" if math.isfinite(exact) else "not known"
-        rows.append((label(*row_of(series).series), f"{series.horizon:.3g}", known))
+        rows.append((label(*series.row.series), f"{series.horizon:.3g}", known))
         if series.missing_moment:
             warnings[f"moment: {CURVE_CAUSES['moment']} ({series.missing_moment})."] = None
-        elif series.theory.diverges and not series.bounded:
+        elif series.blows_up:
             warnings[f"growth: {CURVE_CAUSES['growth']} ({series.name})."] = None
     yield from columns(rows)
     yield from (f"Warning: {line}" for line in warnings)

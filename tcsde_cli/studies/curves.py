@@ -31,12 +31,7 @@ def summarise_curves(plan: MomentPlan, totals: Totals) -> Results:
     curves = sorted(_curves(plan, totals), key=lambda c: study.timings.index(c.series.timing))
     for curve in curves:
         series, step = curve.series, float(curve.study.fine)
-        row = (
-            series.method.scheme.name,
-            series.timing.alpha,
-            series.method.theta,
-            series.measure.name,
-        )
+        row = series.row.series
         samples = curve.groups[0].count * study.population
         for k, t in enumerate(curve.times.tolist()):
             mean, low, high = curve.band[:, k].tolist()
@@ -53,7 +48,7 @@ def summarise_curves(plan: MomentPlan, totals: Totals) -> Results:
 
         name = f"{label(*row)}, step {show(curve.study.fine)}" if len(curves) > 1 else ""
         causes = curve.causes[: len(study.times)]
-        blows_up = series.theory.diverges and not series.bounded and "overflow" not in causes
+        blows_up = series.blows_up and "overflow" not in causes
         for own in dict.fromkeys(filter(None, [*causes, cause, "growth" * blows_up])):
             if own != "failed":  # failed paths get a fuller line of their own
                 where[sentence(own, curve)].append(

@@ -34,7 +34,7 @@ def summarise(plan: Plan, totals: Totals) -> Results:
     orders: list[OrderRow] = []
     judgements: list[tuple[str, Judgement]] = []
     for evidence in gather(plan, totals, failures):
-        row, judgement = row_of(evidence.series), judge(evidence)
+        row, judgement = evidence.series.row, judge(evidence)
         errors += _error_rows(row, evidence)
         orders.append(_order_row(row, evidence, judgement))
         judgements.append((evidence.series.name, judgement))
@@ -48,7 +48,7 @@ def without_paths(study: Study) -> Results:
     """Give the tables of a study whose budget ended before it had any paths."""
     reason, errors, orders = budget.sentence(Finding(), study), [], []
     for series in series_of(study):
-        name = asdict(row_of(series))
+        name = asdict(series.row)
         counts = {"samples": 0, "failed": 0, "unresolved": budget.cause}
         errors += [_blank(ErrorRow, **name, **counts, step=float(step)) for step in study.steps]
         known = {"expected": series.expected, "predicted": series.predicted}
@@ -75,11 +75,6 @@ def gather(plan: Plan, totals: Totals, failures: Failures) -> Iterator[Evidence]
             series = Series(study, study.timings[timing], comparison.method, measure)
             cure = failures.cure(comparison.method)
             yield Evidence(series, table, basis, solution, sums.statistics_of(position), cure)
-
-
-def row_of(series: Series) -> Row:
-    method = series.method
-    return Row(method.scheme.name, series.timing.alpha, method.theta, series.measure.name)
 
 
 def _error_rows(row: Row, evidence: Evidence) -> Iterator[ErrorRow]:

@@ -143,10 +143,8 @@ class Theory:
     @cached_property
     def diverges(self) -> bool:
         """Whether the method's moments can grow without bound as the step shrinks."""
-        equation = self.equation
-        random = bool(equation.increments or equation.levy or equation.unbounded_start)
         return (
-            random
+            self.equation.can_stray
             and self.assumptions.superlinear
             and stability.amplifies_large_states(self.equation, self.method, self.states)
         )

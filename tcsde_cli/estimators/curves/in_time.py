@@ -48,7 +48,7 @@ class _Reader:
 
     def __init__(self, study: MomentStudy, ladder: Ladder, noise: Noise) -> None:
         size = len(noise.ends)
-        self._ladder, self._ends, self._functions = ladder, noise.ends, Functions(study)
+        self._ladder, self._functions = ladder, Functions(study)
         self._times = np.array(
             [*map(float, study.times[:-1]), np.inf]
         )  # the last is read at the end

@@ -26,7 +26,7 @@ _SIGMAS = 3.0
 def growth_far_out(study: Study, theory: Theory, step: float, measure: Measure) -> float:
     """Give its rate in E, from some resampled populations; 0 unless it plainly grows."""
     equation, method = theory.equation, theory.method
-    if not (equation.increments or equation.levy or equation.unbounded_start):
+    if not equation.can_stray:
         return 0.0
     if theory.diverges:  # that has no rate, and a warning of its own
         return 0.0
