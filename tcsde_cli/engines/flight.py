@@ -1,18 +1,18 @@
 """One pass over the noise that steps every method on every level."""
 
-import math
 from collections.abc import Callable, Sequence
 
 import numpy as np
 
 from tcsde_cli.arrays import Floats
 from tcsde_cli.engines.ladder import Ladder
-from tcsde_cli.engines.levels import Engine, Level, Track
+from tcsde_cli.engines.levels import Engine, Fleet, Gap, Level, Track
 from tcsde_cli.engines.numpy_engine import take_step
 from tcsde_cli.noise.chunks import Chunk, Noise, reaching
 
 # Called after each chunk with a track for each rung, in the ladder's order.
 Watcher = Callable[[Chunk, Sequence[Track]], None]
+Start = tuple[int, Sequence[Floats]]
 
 
 @np.errstate(all="ignore")  # overflow stays in its path, and is counted at the end
@@ -22,15 +22,16 @@ def simulate(
     noise: Noise,
     watcher: Watcher | None = None,
     traced: bool = False,
-    start: tuple[int, Sequence[Floats]] | None = None,
+    start: Start | None = None,
+    gaps: Sequence[Gap] = (),
 ) -> list[Track]:
     """Run every path to its horizon, and give a track for each rung.
 
     With `traced`, the watcher finds in each track the state after every step of the chunk.
-    `start` is a time in fine steps, on every rung's grid, and each rung's states there, which are
-    overwritten. Horizons are counted from it.
+    `start` is a time in fine steps, on every rung's grid, and each rung's states there.
+    Horizons are counted from it.
     """
-    flight = Flight(ladder, engine, noise, traced, start)
+    flight = Flight(ladder, engine, noise, traced, start, gaps)
     for chunk in noise.chunks(engine):
         flight.advance(chunk)
         if watcher:
@@ -48,42 +49,51 @@ class Flight:
         engine: Engine,
         noise: Noise,
         traced: bool,
-        start: tuple[int, Sequence[Floats]] | None = None,
+        start: Start | None = None,
+        gaps: Sequence[Gap] = (),
     ) -> None:
-        if start is None:
-            x0 = noise.starts(ladder.equation.starts)
-            start = 0, [x0.copy() for _ in ladder.rungs]
-        count, (origin, states) = len(noise.ends), start
-        self._engine, self._noise, self._traced = engine, noise, traced
-        self._levels, self.tracks = dict[tuple[int, bool], Level](), list[Track]()
-        for rung, x in zip(ladder.rungs, states, strict=True):
-            code, key = ladder.program(rung.method), (rung.ratio, rung.method.lands)
-            collected, unsolved = np.zeros((len(code.c), count)), np.zeros(count, bool)
-            theta = rung.method.theta or 0.0
-            self.tracks.append(Track(code, theta, x, collected, unsolved, np.zeros((0, 0, 0))))
-            if key not in self._levels:
-                w = np.zeros((noise.rows, count))
-                self._levels[key] = Level(*key, [], noise.ends, w, origin, noise.step)
-            self._levels[key].tracks.append(self.tracks[-1])
-        self._waits = ladder.waits
+        start = start or (0, [noise.starts(ladder.equation.starts)] * len(ladder.rungs))
+        fleet = _launch(ladder, noise, traced, start, list(dict.fromkeys(gaps)))
+        self.tracks, self._levels, self._move = fleet.tracks, fleet.levels, engine.mover(fleet)
+        self._noise, self._waits = noise, ladder.waits
 
     def advance(self, chunk: Chunk) -> None:
-        for level in self._levels.values():
-            for track in level.tracks if self._traced else ():
-                shape = len(level.completed(chunk)), len(track.x), chunk.w.shape[2]
-                room = track.trace if track.trace.base is None else track.trace.base
-                room = room if room.size >= math.prod(shape) else np.zeros(math.prod(shape))
-                track.trace = room.reshape(-1)[: math.prod(shape)].reshape(shape)
-            self._engine.advance(level, chunk)
+        self._move(chunk)
+        for level in self._levels:
             _remember_w(level, chunk, level.lands or self._waits)
 
     def land(self) -> None:
         """Take the last steps, which end on the horizons."""
-        for level in self._levels.values():
+        for level in self._levels:
             if level.lands:
                 _step_to_horizon(level, self._noise)
             elif self._waits:
                 wait_until(level, self._noise.w_end[-1])
+
+
+def _launch(ladder: Ladder, noise: Noise, traced: bool, start: Start, gaps: list[Gap]) -> Fleet:
+    """Lay out a ladder's state."""
+    (origin, states), rungs, count = start, ladder.rungs, len(noise.ends)
+    d, holds = len(states[0]), any(held for _, held in gaps)
+    height = d * (1 + holds) + max(len(program.c) for program in ladder.programs)
+    keys = list(dict.fromkeys((rung.ratio, rung.method.lands) for rung in rungs))
+    places = [keys.index((rung.ratio, rung.method.lands)) for rung in rungs]
+    state = np.zeros((len(rungs) * height + len(gaps), count))
+    unsolved, w = np.zeros((len(rungs), count), bool), np.zeros((len(keys), noise.rows, count))
+    levels = [Level(*key, [], noise.ends, w[k], origin, noise.step) for k, key in enumerate(keys)]
+    fleet = Fleet([], levels, places, gaps, traced, height, state, unsolved, w)
+    for k, (rung, x) in enumerate(zip(rungs, states, strict=True)):
+        program, own = ladder.program(rung.method), state[k * height :]
+        own[:d], collected = x, own[d : d + len(program.c)]
+        fleet.tracks.append(
+            Track(program, rung.method.theta or 0.0, own[:d], collected, unsolved[k])
+        )
+        levels[places[k]].tracks.append(fleet.tracks[k])
+        if holds:
+            fleet.held(k)[:] = x
+    for gap, row in zip(gaps, state[len(rungs) * height :], strict=True):
+        fleet.tracks[gap[0][0]].gaps[gap] = row
+    return fleet
 
 
 def _remember_w(level: Level, chunk: Chunk, of_stopped: bool) -> None:

@@ -53,8 +53,8 @@ class Ladder:
         return {}
 
     @property
-    def programs(self) -> list[Program]:
-        return list(dict.fromkeys(self.program(rung.method) for rung in self.rungs))
+    def programs(self) -> tuple[Program, ...]:
+        return tuple(dict.fromkeys(self.program(rung.method) for rung in self.rungs))
 
     @property
     def crossings(self) -> bool:

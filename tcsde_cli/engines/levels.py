@@ -1,13 +1,22 @@
 """The state of a ladder in flight, and what an engine must do to it."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from itertools import accumulate
 from typing import Protocol
+
+import numpy as np
 
 from tcsde_cli.arrays import Flags, Floats, Ints
 from tcsde_cli.noise.chunks import Chunk
 from tcsde_cli.noise.drawing import Drawing
 from tcsde_cli.schemes.programs import Program
+
+Pair = tuple[int, int]  # a rung, and the finer one that it is measured against
+# A path's largest distance between two rungs, and whether the first is held between its grid
+# points. It is taken over the second rung's grid points if so, and else over the first's.
+Gap = tuple[Pair, bool]
 
 
 @dataclass
@@ -19,8 +28,10 @@ class Track:
     x: Floats  # (d, paths)
     c: Floats  # (len(program.c), paths)
     unsolved: Flags  # (paths,): Newton's method gave up
-    trace: Floats  # (steps completed in the chunk, d, paths running); empty unless asked for.
-    # It is valid until the next chunk, and only as far as each path runs
+    # (steps completed in the chunk, d, paths running); empty unless asked for. It is valid until
+    # the next chunk, and only as far as each path runs.
+    trace: Floats = field(default_factory=lambda: np.zeros((0, 0, 0)))
+    gaps: dict[Gap, Floats] = field(default_factory=dict)  # the largest so far, from this rung
 
 
 @dataclass
@@ -40,6 +51,45 @@ class Level:
         return range(chunk.start // self.ratio, chunk.stop // self.ratio)
 
 
+@dataclass
+class Fleet:
+    """All rungs of a ladder. The arrays of its tracks and levels are views of its own.
+
+    `state` has `height` rows for each rung: x, then c, and at the end, if any gap is held, x at the
+    last grid point. After those it has a row for each gap.
+    """
+
+    tracks: list[Track]
+    levels: list[Level]
+    places: list[int]  # of each track's level
+    gaps: Sequence[Gap]
+    traced: bool
+    height: int
+    state: Floats  # (rows, paths)
+    unsolved: Flags  # (rungs, paths)
+    w: Floats  # (levels, rows, paths)
+    _room: Floats = field(default_factory=lambda: np.zeros(0))
+
+    def held(self, rung: int) -> Floats:
+        """Give a rung's x at its last grid point."""
+        stop = (rung + 1) * self.height
+        return self.state[stop - len(self.tracks[rung].x) : stop]
+
+    def open_traces(self, chunk: Chunk) -> Floats:
+        """Give each track a trace for a chunk, and give them all, one after another."""
+        counts = [len(self.levels[place].completed(chunk)) for place in self.places]
+        shape = sum(counts), len(self.tracks[0].x), chunk.w.shape[2]
+        if self._room.size < math.prod(shape):
+            self._room = np.zeros(math.prod(shape))
+        traces = self._room[: math.prod(shape)].reshape(shape)
+        for track, stop, count in zip(self.tracks, accumulate(counts), counts, strict=True):
+            track.trace = traces[stop - count : stop]
+        return traces
+
+
+Code = tuple[Program, ...]  # the programs of one ladder, in the order of their first rungs
+
+
 class Engine(Drawing, Protocol):
     name: str
     width: int  # how many paths it likes side by side
@@ -48,18 +98,15 @@ class Engine(Drawing, Protocol):
     def remark(self) -> str:
         """What users should know of how it runs here; or nothing."""
 
-    def widen(self, largest: Floats, first: Floats, second: Floats, places: Ints) -> None:
-        """Raise each path's `largest` to its distances between two traces. NaN is passed on.
+    def prepare(self, codes: Sequence[Code], crossings: bool, watched: bool) -> None:
+        """Compile now what would otherwise be compiled on first use.
 
-        Each column of `places` has a step of the first, one of the second, and a number of paths.
+        `crossings` is as in `Ladder`. `watched` is for fleets with traces or gaps.
         """
 
-    def prepare(self, programs: Sequence[Program], crossings: bool, traced: bool) -> None:
-        """Compile now what would otherwise be compiled on first use; `crossings` as in `Ladder`."""
-
-    def advance(self, level: Level, chunk: Chunk) -> None:
-        """Take the chunk's jumps, and its completed steps, on every track.
+    def mover(self, fleet: Fleet) -> Callable[[Chunk], None]:
+        """Give a function that takes a chunk's jumps and completed steps, and widens the gaps.
 
         A path takes step n only if (n + 1)·ratio ≤ its end, and a jump in a step that it never
-        completes only if the level lands.
+        completes only if the level lands. A gap passes NaN on.
         """

@@ -3,15 +3,15 @@
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from functools import lru_cache
-from itertools import pairwise
+from itertools import chain, pairwise
 from typing import Any
 
 import numpy as np
 
 from tcsde_cli.arrays import Floats, Ints
-from tcsde_cli.engines.gaps import distance
+from tcsde_cli.engines.gaps import widen_gaps
 from tcsde_cli.engines.in_place import IN_PLACE, in_place
-from tcsde_cli.engines.levels import Level
+from tcsde_cli.engines.levels import Code, Fleet, Level
 from tcsde_cli.engines.systems import solve_systems
 from tcsde_cli.language.functions import NUMPY
 from tcsde_cli.language.printing import define
@@ -31,8 +31,8 @@ class NumpyEngine:
     width = 10_000
     remark = ""
 
-    def prepare(self, programs: Sequence[Program], crossings: bool, traced: bool) -> None:
-        for program in programs:
+    def prepare(self, codes: Sequence[Code], crossings: bool, watched: bool) -> None:
+        for program in chain(*codes):
             stepper(program)
 
     def extender(self, cells: Cells) -> Extend:
@@ -48,48 +48,49 @@ class NumpyEngine:
 
         return fill
 
-    def widen(self, largest: Floats, first: Floats, second: Floats, places: Ints) -> None:
-        if len(largest) < _NARROW:
-            apart = distance(first[places[0]], second[places[1]])
-            apart = np.where(np.arange(len(largest)) < places[2, :, None], apart, 0)
-            np.maximum(largest, apart.max(axis=0, initial=0), out=largest)
-            return
-        for a, b, count in places.T.tolist():
-            own = largest[:count]
-            np.maximum(own, distance(first[a, :, :count], second[b, :, :count]), out=own)
+    def mover(self, fleet: Fleet) -> Callable[[Chunk], None]:
+        def move(chunk: Chunk) -> None:
+            if fleet.traced or fleet.gaps:
+                fleet.open_traces(chunk)
+            for level in fleet.levels:
+                _advance(level, chunk)
+            widen_gaps(fleet, chunk)
 
-    def advance(self, level: Level, chunk: Chunk) -> None:
-        ratio, steps = level.ratio, level.completed(chunk)
-        points = np.arange(steps.start, steps.stop + 1) * ratio
-        times = list((level.origin + points) * level.fine)
-        running = reaching(level.ends, points[1:]).tolist()
-        jumps = _rounds(level, chunk.jumps)
-        dt = np.float64(ratio * level.fine)
-        steppers = [(stepper(track.program), track) for track in level.tracks]
-        first_row = int(points[0]) - chunk.start
-        before = chunk.w[0] if first_row == 0 else level.w
-        width, views = -1, list[Any]()
-        for k, count in enumerate(running):
-            for events in jumps.get(steps.start + k, ()):
-                _take_jumps(level, events, steps.start + k, before)
-            if count != width:
-                width = count
-                views = [
-                    (step, t.theta, t.unsolved[:count], *t.x[:, :count], *t.c[:, :count])
-                    for step, t in steppers
-                ]
-            after = chunk.w[first_row + (k + 1) * ratio]
-            dw = after[:, :count] - before[:, :count]
-            for step, *arguments in views:
-                step(times[k], dt, dt, dw, before, *arguments)
-            for track in level.tracks:
-                if k == 0 or steps.start + k in jumps:
-                    track.c[:, :count] = 0
-                if len(track.trace):
-                    track.trace[k, :, :count] = track.x[:, :count]
-            before = after
-        for events in jumps.get(steps.stop, ()):
-            _take_jumps(level, events, steps.stop, before)
+        return move
+
+
+def _advance(level: Level, chunk: Chunk) -> None:
+    ratio, steps = level.ratio, level.completed(chunk)
+    points = np.arange(steps.start, steps.stop + 1) * ratio
+    times = list((level.origin + points) * level.fine)
+    running = reaching(level.ends, points[1:]).tolist()
+    jumps = _rounds(level, chunk.jumps)
+    dt = np.float64(ratio * level.fine)
+    steppers = [(stepper(track.program), track) for track in level.tracks]
+    first_row = int(points[0]) - chunk.start
+    before = chunk.w[0] if first_row == 0 else level.w
+    width, views = -1, list[Any]()
+    for k, count in enumerate(running):
+        for events in jumps.get(steps.start + k, ()):
+            _take_jumps(level, events, steps.start + k, before)
+        if count != width:
+            width = count
+            views = [
+                (step, t.theta, t.unsolved[:count], *t.x[:, :count], *t.c[:, :count])
+                for step, t in steppers
+            ]
+        after = chunk.w[first_row + (k + 1) * ratio]
+        dw = after[:, :count] - before[:, :count]
+        for step, *arguments in views:
+            step(times[k], dt, dt, dw, before, *arguments)
+        for track in level.tracks:
+            if k == 0 or steps.start + k in jumps:
+                track.c[:, :count] = 0
+            if len(track.trace):
+                track.trace[k, :, :count] = track.x[:, :count]
+        before = after
+    for events in jumps.get(steps.stop, ()):
+        _take_jumps(level, events, steps.stop, before)
 
 
 def _fill(w: Floats, rng: np.random.Generator, columns: Ints, lengths: Ints, scale: float) -> None:
@@ -176,11 +177,12 @@ def _load_noise(program: Program) -> list[str]:
 def stepper(program: Program) -> Callable[..., None]:
     """Make the function step(*grid, nominal, dw, before, theta, unsolved, *x, *c). It sets x."""
     scope: dict[str, Any] = {**NUMPY, **IN_PLACE, "solve": solve_systems, "newton": _newton}
-    scope |= {"limits": program.newton, "empty_system": lambda _: {}}
+    scope |= {"limits": program.newton, "tolerance": program.newton.tolerance}
+    scope |= {"empty_system": lambda _: {}}
     body = _load_noise(program)
     for k, solve in enumerate(program.solves):
         own, known = ", ".join(solve.unknowns), ", ".join(solve.known)
-        lines = [*in_place(solve.iterate), f"return change, {own}"]
+        lines = [*in_place(solve.iterate), f"return excess, {own}"]
         scope[f"iterate{k}"] = define("iterate", solve.unknowns + solve.known, lines, scope)
         body += in_place(solve.opening)
         body.append(f"{own}, = newton(iterate{k}, [{own}], [{known}], limits, unsolved)")
@@ -201,10 +203,10 @@ def _newton(
     y = [value if np.ndim(value) else np.full(len(left), value) for value in y]
     start = [*y, *known]
     for _ in range(limits.max_iterations):
-        change, *y = iterate(*y, *known)
-        going = change > limits.tolerance
+        excess, *y = iterate(*y, *known)
+        going = excess > 0
         if not going.all():
-            done = change <= limits.tolerance
+            done = excess <= 0
             result[:, left[done]] = [value[done] for value in y]
             left, y = left[going], [value[going] for value in y]
             known = [value[going] if np.ndim(value) else value for value in known]

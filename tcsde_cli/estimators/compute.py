@@ -11,7 +11,6 @@ from tcsde_cli.analysis.moments import Moments
 from tcsde_cli.analysis.sums import Sums
 from tcsde_cli.arrays import Floats, Ints
 from tcsde_cli.engines.flight import simulate
-from tcsde_cli.engines.gaps import Gaps
 from tcsde_cli.engines.levels import Engine, Track
 from tcsde_cli.estimators.blocks import Block, Computed, batches
 from tcsde_cli.estimators.cost import work
@@ -71,25 +70,20 @@ def _plain_sums(
     ladder = plan.ladder_on(study.timings[spans[0].timing])
     pairs = [pair for comparison in plan.comparisons for pair in comparison.pairs]
     wanted = [(pair, m.held) for pair in pairs for m in study.measures if m.pathwise]
-    ratios = [rung.ratio for rung in ladder.rungs]
-    gaps = Gaps(engine, ratios, ladder.equation.starts, noise, wanted)
     share = work(plan, spans) / max(1, noise.ends.sum())
 
     def watch(chunk: Chunk, tracks: Sequence[Track]) -> None:
-        gaps.widen(chunk, tracks)
         ends = noise.ends[: chunk.w.shape[2]]
         progress(share * float(np.minimum(ends, chunk.stop).sum() - chunk.start * len(ends)))
 
-    tracks = simulate(ladder, engine, noise, watch, traced=study.pathwise)
+    tracks = simulate(ladder, engine, noise, watch, gaps=wanted)
     times = noise.w_end[-1] if ladder.drawn == "E" else noise.horizons * noise.step
-    return [_reduce_paths(plan, tracks, gaps, times, columns) for columns in noise.columns]
+    return [_reduce_paths(plan, tracks, times, columns) for columns in noise.columns]
 
 
-def _reduce_paths(
-    plan: Plan, tracks: list[Track], gaps: Gaps, times: Floats, columns: Ints
-) -> Sums:
+def _reduce_paths(plan: Plan, tracks: list[Track], times: Floats, columns: Ints) -> Sums:
     states = [track.x.take(columns, axis=1) for track in tracks]
-    own_gaps = {key: largest[columns] for key, largest in gaps.largest.items()}
+    own_gaps = {key: row[columns] for track in tracks for key, row in track.gaps.items()}
     series = tuple(Moments.of(observe(plan, *one, states, own_gaps)) for one in plan.series)
     overflowed, unsolved = failures(states, np.array([track.unsolved[columns] for track in tracks]))
     quadrature = quadrature_error(plan.study, times[columns], states[plan.comparisons[0].finest])

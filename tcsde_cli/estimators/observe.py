@@ -7,7 +7,8 @@ import numpy as np
 import sympy
 
 from tcsde_cli.arrays import Flags, Floats, Ints
-from tcsde_cli.engines.gaps import Pair, distance
+from tcsde_cli.engines.gaps import distance
+from tcsde_cli.engines.levels import Gap
 from tcsde_cli.estimators.plan import Comparison, Plan
 from tcsde_cli.language.printing import numpy_function
 from tcsde_cli.language.symbols import PHYSICAL
@@ -23,7 +24,7 @@ def observe(
     comparison: Comparison,
     measure: Measure,
     states: Sequence[Floats],
-    gaps: Mapping[tuple[Pair, bool], Floats],
+    gaps: Mapping[Gap, Floats],
 ) -> Floats:
     """Measure each path: a row for each pair, and a last one for the solution itself."""
     with np.errstate(all="ignore"):

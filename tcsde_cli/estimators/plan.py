@@ -7,11 +7,10 @@ from functools import cached_property, lru_cache
 from itertools import product
 
 from tcsde_cli.analysis.sums import BY_TIME, LATE_WINDOWS, Places, time_groups
-from tcsde_cli.engines.gaps import Pair
 from tcsde_cli.engines.ladder import NEVER, Ladder, Rung
+from tcsde_cli.engines.levels import Code, Pair
 from tcsde_cli.schemes.built_in import BUILT_IN, closed_form
 from tcsde_cli.schemes.orders import Measure
-from tcsde_cli.schemes.programs import Program
 from tcsde_cli.schemes.scheme import Method
 from tcsde_cli.spec.study import MomentStudy, Study, Timing
 
@@ -88,11 +87,11 @@ class Plan:
         return Places(rungs, tuple(series))
 
     @property
-    def code(self) -> tuple[list[Program], bool]:
+    def code(self) -> tuple[list[Code], bool]:
         """All that an engine has to compile: programs, and perhaps the clock's crossings."""
-        ladders = [self.ladder_on(timing) for timing in self.study.timings]
-        programs = dict.fromkeys(program for ladder in ladders for program in ladder.programs)
-        return list(programs), any(ladder.crossings for ladder in ladders)
+        ladders = [part.ladder_on(timing) for part in self.parts for timing in self.study.timings]
+        codes = dict.fromkeys(ladder.programs for ladder in ladders)
+        return list(codes), any(ladder.crossings for ladder in ladders)
 
 
 @dataclass(frozen=True)

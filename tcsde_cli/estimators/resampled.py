@@ -123,6 +123,7 @@ def _cross_window(
     columns = np.append(population.columns, population.columns[copied])
     states = population.states.take(columns, axis=2)
     tracks = simulate(ladder, engine, ladder.noise(batches), start=(origin, list(states)))
+    states = np.array([track.x for track in tracks])
     unsolved = np.array([track.unsolved for track in tracks])
     if population.unsolved.any():
         unsolved |= population.unsolved[:, columns]

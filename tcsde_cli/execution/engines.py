@@ -51,9 +51,13 @@ def repays_compiling(plan: Plan) -> bool:
 def compile_seconds(plan: Plan) -> float:
     """Estimate the time that the numba engine takes to start on a study."""
     codes, crossings = plan.code
-    size = sum(len(line) for code in codes for line in code.lines)
+    programs = set().union(*codes)
+    size = sum(len(line) for program in programs for line in program.lines)
     return (
-        _START_SECONDS + _CLOCK_SECONDS * crossings + len(codes) / 2 + _SECONDS_A_CHARACTER * size
+        _START_SECONDS
+        + _CLOCK_SECONDS * crossings
+        + len(programs) / 2
+        + _SECONDS_A_CHARACTER * size
     )
 
 

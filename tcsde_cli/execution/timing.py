@@ -45,7 +45,7 @@ def _seconds(
 ) -> float:
     """Time one batch, with its own clock and noise at this step."""
     ladder = replace(plan.ladder, fine=step, rungs=(Rung(method, 1),)).on(timing.grid)
-    engine.prepare(ladder.programs, ladder.crossings, False)
+    engine.prepare([ladder.programs], ladder.crossings, False)
     began = time.perf_counter()
     batch = ladder.batch(timing.clock, plan.study.T, (*timing.key(plan.study.seed), 0), paths)
     simulate(ladder, engine, ladder.noise([batch]))

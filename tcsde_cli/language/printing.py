@@ -116,13 +116,19 @@ def _sum(terms: list[Expr], cheap: set[Symbol]) -> str:
 
 
 def _product(factors: list[Expr], cheap: set[Symbol]) -> str:
+    if _divides(factors[0]) and not factors[0].free_symbols <= cheap:
+        factors = sorted(factors, key=_divides)  # which saves taking its reciprocal
     text = _source(factors[0], cheap)
     for factor in factors[1:]:
-        if factor.is_Pow and factor.exp.is_Number and factor.exp < 0:
+        if _divides(factor):
             text += f" / {_source(factor.base**-factor.exp, cheap)}"
         else:
             text += f" * {_source(factor, cheap)}"
     return f"({text})"
+
+
+def _divides(factor: Expr) -> bool:
+    return bool(factor.is_Pow and factor.exp.is_Number and factor.exp < 0)
 
 
 def _power(value: Expr, cheap: set[Symbol]) -> str:

@@ -28,6 +28,7 @@ _LARGEST_SYMBOLIC_SOLVE = 3  # Cramer's rule has n! terms
 _APPROACH = sympy.Rational(99, 100)  # of the way to a border that a correction may go
 _AT_CUSP = 1e-24  # from so near, a correction may cross a cusp: the root is not on this side
 _RETRIES = 3  # at a curved border, for which that share is only a secant's guess
+_TOLERANCE = Symbol("tolerance")
 _TINY, _HUGE = sympy.Float(1e-300), sympy.Float(1e300)
 _RESIDUAL_WEIGHT = sympy.Float(1e-4)  # beside a border a correction is small even far from a root
 _USUAL_STEP = 0.1  # at which a formula's poles are looked for
@@ -41,7 +42,8 @@ class Solve:
     """Newton's method for some `unknowns`.
 
     `opening` sets them to a first guess, and sets `known` for `iterate` and `kept` for the lines
-    after it. Each run of `iterate` improves them and sets `change`, the size of the correction.
+    after it. Each run of `iterate` improves them and sets `excess`, by which the correction is
+    larger than the `tolerance` allows.
     """
 
     unknowns: tuple[str, ...]
@@ -74,7 +76,7 @@ def solve_stage(equation: Equation, scheme: Scheme, stage: Stage) -> Lines | Sol
         iterate += _stop_short(cusps, _AT_CUSP, y, corrections, held)
         change = maximum(change, held)
     iterate += assignments(names_of(y), list(map(sympy.Add, y, corrections)), (), "v")
-    iterate += assignments(["change"], [change / maximum(1, _largest(y))], (), "v")
+    iterate += assignments(["excess"], [change - _TOLERANCE * maximum(1, _largest(y))], (), "v")
     opening = assignments(names_of((*known.values(), *y)), [*known, *stage.guess], SCALARS, "u")
     return Solve(names_of(y), tuple(opening), tuple(iterate), names_of(known.values()))
 

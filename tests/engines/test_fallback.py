@@ -27,7 +27,8 @@ def test_compiled_code_that_differs_from_numpy_is_not_used(broken, monkeypatch):
         monkeypatch.setenv("TCSDE_CACHE", "off")
         monkeypatch.setitem(vector_math.functions(False), "sin", vector_math.functions()["tanh"])
     else:
-        monkeypatch.setattr(normals, "LAYERS", normals.LAYERS * (1 + 1e-9))
+        sound = normals.with_scale
+        monkeypatch.setattr(normals, "with_scale", lambda scale: sound(scale * (1 + 1e-9)))
     plan, said = plan_study(study(model=WAVY, samples=10**8)), []
     assert choose_engine("auto", plan, said.append).name == "numpy"
     assert f"the compiled {broken} differ" in said[0]

@@ -5,6 +5,7 @@ import stat
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 from tests.support import finish, spawn, tables, write_spec
@@ -30,12 +31,14 @@ def times(factor, compilations):
         compilations.append(factor)
         return {}
 
-    return compiler.compile_loop({"x": "f8"}, [f"return {factor} * x"], scope, "f8")
+    x = np.ones(1)
+    compiler.compile_loop({"x": "f8[::1]"}, [f"x[0] *= {factor}"], scope)(x)
+    return x[0]
 
 
 def test_each_loop_is_compiled_once_and_keeps_its_own_code(shelf):
     compiled = []
-    assert [times(k, compiled)(1.0) for k in (2, 3, 2, 3)] == [2, 3, 2, 3]
+    assert [times(k, compiled) for k in (2, 3, 2, 3)] == [2, 3, 2, 3]
     assert (compiled, shelf.trouble) == ([2, 3], "")
     assert {stat.S_IMODE(p.stat().st_mode) for p in (*entries(), entries()[0].parent)} == {
         0o600,
@@ -81,7 +84,7 @@ def test_what_cannot_be_trusted_is_compiled_again(shelf, damage):
         path.unlink()
         path.mkdir()
     compiled = []
-    assert [times(2, compiled)(1.0) for _ in range(2)] == [2, 2]
+    assert [times(2, compiled) for _ in range(2)] == [2, 2]
     assert len(compiled) == 1 + (damage == "a folder")
 
 
@@ -97,11 +100,11 @@ def test_an_entry_of_another_user_is_not_read(shelf, monkeypatch):
 
 def test_it_can_be_off_or_unwritable(shelf, monkeypatch):
     monkeypatch.setenv("TCSDE_CACHE", "off")
-    assert (times(2, [])(1.0), shelf.trouble, list(Path().iterdir())) == (2, "", [])
+    assert (times(2, []), shelf.trouble, list(Path().iterdir())) == (2, "", [])
     Path("home").write_text("a file, in which not even root can make a folder")
     monkeypatch.delenv("TCSDE_CACHE")
     monkeypatch.setenv("XDG_CACHE_HOME", str(Path("home").resolve()))
-    assert (times(2, [])(1.0), "Not a directory" in shelf.trouble) == (2, True)
+    assert (times(2, []), "Not a directory" in shelf.trouble) == (2, True)
 
 
 def test_it_is_bounded_and_drops_the_oldest(shelf, monkeypatch):

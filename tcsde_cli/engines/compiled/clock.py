@@ -23,7 +23,7 @@ _ARGUMENTS = {
     **{"state": "u8[::1]", "brownian": "u8[::1]", "next_cells": "f8[::1]", "gaps": "f8[::1]"},
     # The stock, from ends[0] to ends[1]. Its normals are in `noise`.
     **{"stock": "f8[:, ::1]", "noise": "f8[:, ::1]", "ends": "i8[::1]"},
-    **{"scratch": "f8[:, ::1]", "picked": "u8[:, ::1]"},
+    **{"scratch": "f8[:, ::1]", "picked": "u8[:, ::1]", "zeros": "f8[::1]"},
 }
 
 
@@ -35,12 +35,12 @@ def extender(cells: Cells) -> Extend:
             alpha,
             cells.clock.rise(cells.step),
             *passage_tables(alpha),
-            normals.LAYERS,
+            normals.with_scale(1.0),
         ),
         *(rng.bit_generator.state["state"]["state"] for rng in (cells.rng, cells.brownian)),
         *(np.zeros(cells.paths), np.ones(cells.paths)),
         *(np.empty((len(_STOCKED), room)), np.zeros((cells.m, room)), np.zeros(2, np.int64)),
-        *(np.empty((len(_SCRATCH), room)), np.empty((2, room), np.uint64)),
+        *(np.empty((len(_SCRATCH), room)), np.empty((2, room), np.uint64), np.zeros(SLAB)),
     )
     return lambda w, first, start: compiled()(w, first, start, *arguments)
 
@@ -63,7 +63,7 @@ def compiled() -> Callable[..., None]:
 def _scope() -> dict[str, Any]:
     helpers = {"look_up": look_up, "uniforms": normals.uniforms}
     compiling = {name: numba.njit(**lean())(helper) for name, helper in helpers.items()}
-    return {**functions(moderate=True), **compiling, "draw": normals.draw}
+    return {**functions(moderate=True), **compiling, "add": normals.add}
 
 
 def _cell() -> list[str]:
@@ -111,7 +111,7 @@ def _slab() -> list[str]:
         "for i in range(more):",
         *(f"    {name}s[i] = {name}[kept[i]]" for name in UNDERSHOOT.outputs[1:]),
         "    sizes[i] = unit * look_up(gammas, u[i]) * look_up(factors, v[i])",
-        "for k in range(m): draw(noise[k, held:], more, brownian, layers)",
+        "for k in range(m): add(zeros, noise[k, held : held + more], None, brownian, layers)",
         "held += more",
     ]
 

@@ -40,17 +40,14 @@ def compile_loop(
     arguments: dict[str, str],
     body: Sequence[str],
     scope: Callable[[], dict[str, Any]],
-    returns: str = "void",
     allocates: bool = False,
 ) -> Callable[..., Any]:
     """Compile generated lines with numba, or load them. `arguments` gives each one's type.
 
     `scope` is asked only to compile. It must follow from the lines and the files of `_SOURCES`.
     """
-    signature = f"{returns}({', '.join(arguments.values())})"
-    key = hashlib.sha256(
-        repr([_environment(), arguments, returns, allocates, *body]).encode()
-    ).hexdigest()
+    signature = f"void({', '.join(arguments.values())})"
+    key = hashlib.sha256(repr([_environment(), arguments, allocates, *body]).encode()).hexdigest()
     # Loaded code is looked up by its name, which two loops must therefore never share.
     name, options = f"loop_{key}", lean(allocates)
     if stored := SHELF.load(key):

@@ -6,7 +6,7 @@ All are right to a few ulp, and need fused multiply-adds.
 import math
 import struct
 from collections.abc import Callable, Sequence
-from functools import cache
+from functools import cache, reduce
 from typing import Any
 
 import mpmath
@@ -24,10 +24,13 @@ _ONE, _MANTISSA = 1023 << 52, 2**52 - 1
 
 
 def _polynomial(x: Value, coefficients: Sequence[float]) -> Value:
-    total = x.like(coefficients[-1])
-    for coefficient in reversed(coefficients[:-1]):
-        total = total.fma(x, coefficient)
-    return total
+    """Take the odd and the even terms apart: two short chains, which run side by side."""
+    square = x * x
+    even, odd = (
+        reduce(lambda total, term: total.fma(square, term), own[-2::-1], x.like(own[-1]))
+        for own in (coefficients[::2], coefficients[1::2])
+    )
+    return odd.fma(x, even)
 
 
 @cache

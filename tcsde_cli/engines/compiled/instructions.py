@@ -116,6 +116,30 @@ def select(typing: Any, condition: Any, first: Any, second: Any) -> Any:
 
 
 @intrinsic
+def fma(typing: Any, factor: Any, other: Any, term: Any) -> Any:
+    """Multiply and add, in one instruction if the CPU has it."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        first, *others = (Value(builder, value) for value in values)
+        return first.call("fmuladd", *others).code
+
+    return types.float64(*[types.float64] * 3), generate
+
+
+@intrinsic
+def usually(typing: Any, condition: Any) -> Any:
+    """Pass on a condition, and say that it hardly ever fails."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        flag = ir.IntType(1)
+        typed = ir.FunctionType(flag, [flag, flag])
+        expect = builder.module.declare_intrinsic("llvm.expect", [flag], typed)
+        return builder.call(expect, [values[0], flag(1)])
+
+    return types.boolean(types.boolean), generate
+
+
+@intrinsic
 def use_widest_vectors(typing: Any) -> Any:
     """Ask for AVX-512, which LLVM otherwise leaves unused on Intel processors."""
 
@@ -140,18 +164,21 @@ def never_inline(typing: Any) -> Any:
 
 @intrinsic(prefer_literal=True)
 def interleave(typing: Any, count: Any) -> Any:
-    """As a loop's last statement, ask it to work on so many vectors at once.
-
-    A polynomial is a chain in which each step waits for the last. It is only a hint.
+    """As a loop's last statement, promise that no pass reads what another writes, and ask it to
+    work on so many vectors at once: a polynomial is a chain in which each step waits for the last.
     """
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         def closing_branch(target: Any) -> Any:
             del builder.branch
             module, branch = builder.module, builder.branch(target)
-            hint = ["llvm.loop.interleave.count", ir.IntType(32)(count.literal_value)]
+            group = _group_accesses(builder.function)
+            hints = (
+                ["llvm.loop.interleave.count", ir.IntType(32)(count.literal_value)],
+                ["llvm.loop.parallel_accesses", group],
+            )
             loop = ir.MDValue(module, [], name=str(len(module.metadata)))
-            loop.operands = (loop, module.add_metadata(hint))  # a loop's node names itself first
+            loop.operands = (loop, *map(module.add_metadata, hints))  # it names itself first
             branch.set_metadata("llvm.loop", loop)
             return branch
 
@@ -159,3 +186,19 @@ def interleave(typing: Any, count: Any) -> Any:
         return context.get_dummy_value()
 
     return types.none(count), generate
+
+
+class _AccessGroup(ir.MDValue):
+    def descr(self, buf: list[str]) -> None:
+        buf.append("distinct !{}\n")
+
+
+def _group_accesses(function: Any) -> Any:
+    """Put all loads and stores so far into one group, of which a loop can say something."""
+    module = function.module
+    group = next((node for node in module.metadata if isinstance(node, _AccessGroup)), None)
+    group = group or _AccessGroup(module, [], name=str(len(module.metadata)))
+    for instruction in (one for block in function.blocks for one in block.instructions):
+        if instruction.opname in ("load", "store"):
+            instruction.set_metadata("llvm.access.group", group)
+    return group

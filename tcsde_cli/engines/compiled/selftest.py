@@ -18,15 +18,16 @@ from tcsde_cli.model.clocks import Stable
 from tcsde_cli.noise.crossings import Cells, Crossings
 from tcsde_cli.noise.drawing import Normals
 from tcsde_cli.noise.streams import Stream, generator
+from tcsde_cli.schemes.programs import Program
 
 _TOLERANCE = 1e-13  # relative: some hundred ulp, where either side is right to a few
 _NORMALS = 50_000  # a dozen of which come from the ziggurat's tail
 _SECOND_ARGUMENTS = {"power": ", 0.7", "minimum": ", 0.7", "maximum": ", 0.7", "quarters": ", 7"}
 
 
-def check_functions(lines: Iterable[str], careful: bool) -> None:
-    """Refuse to go on if a function that the lines call differs from numpy's."""
-    text = " ".join(lines)
+def check_functions(programs: Iterable[Program], careful: bool) -> None:
+    """Refuse to go on if a function that the programs call differs from numpy's."""
+    text = " ".join(line for program in programs for line in program.lines)
     if names := tuple(name for name in NUMPY if f"{name}(" in text):
         _check_functions(names, careful)
 

@@ -17,7 +17,8 @@ from tcsde_cli.engines.compiled import elementary, instructions
 from tcsde_cli.engines.compiled.instructions import Value, as_function
 from tcsde_cli.language.functions import SMOOTH, quarters
 
-RANGED = ("sin", "cos", "tan", "power")
+SINES = ("sin", "cos", "tan")
+RANGED = (*SINES, "power")
 _TOTAL = ("exp", "log", "sinh", "cosh", "tanh", "asin", "acos", "atan")
 
 
@@ -44,7 +45,10 @@ def functions(careful: bool = False, moderate: bool = False) -> dict[str, Any]:
         "minimum": as_function(lambda a, b: _unless_nan(a, (a < b).choose(a, b)), 2),
         "maximum": as_function(lambda a, b: _unless_nan(a, (a > b).choose(a, b)), 2),
         "step": as_function(lambda x: (x > 0.0).choose(1.0, _unless_nan(x, x.like(0.0)))),
-        **{n: getattr(instructions, n) for n in ("select", "interleave", "use_widest_vectors")},
+        **{
+            n: getattr(instructions, n)
+            for n in ("select", "fma", "interleave", "use_widest_vectors")
+        },
     }
 
 
