@@ -41,7 +41,7 @@ class Program:
     scheme, the part of dt and of the noise that it has already taken.
 
     A step runs the `solves` in turn, then `step`, which sets the next state `y`. If that is empty,
-    the last solve has done that.
+    the last solve has done that. A solve's lines may read Newton's `tolerance`.
     `event` sets `x` and `c` anew for a jump with mark `z` at time E + dt.
     Any line may set entries of the engine's `empty_system(size)`, an augmented matrix, and call its
     `solve(system, size, oriented)`. If `oriented`, that multiplies the solution by the sign of the
@@ -60,7 +60,7 @@ class Program:
     newton: Newton = _UNSET
 
     def __hash__(self) -> int:
-        return hash((self.step, self.event, self.iterate))  # engines ask often
+        return hash((self.step, self.event, len(self.solves)))  # engines ask often
 
     @property
     def once(self) -> tuple[str, ...]:

@@ -4,6 +4,7 @@ import itertools
 import math
 import platform
 import re
+from fractions import Fraction
 from functools import cache
 
 import mpmath
@@ -15,6 +16,7 @@ from tcsde_cli.language.printing import define
 
 numba = pytest.importorskip("numba")
 from tcsde_cli.engines.compiled.compiler import lean  # noqa: E402
+from tcsde_cli.engines.compiled.elementary import Reach  # noqa: E402
 from tcsde_cli.engines.compiled.vector_math import RANGED, functions  # noqa: E402
 
 SPECIAL = [0.0, -0.0, 1.0, -1.0, 1e-310, 1.7e308, -1.7e308, np.inf, -np.inf, np.nan]
@@ -22,16 +24,25 @@ ANGLES = ("sin", "cos", "tan")
 
 
 @cache
-def loop(call, careful=True):
+def loop(call, reach=Reach.ALL):
     body = [f"for i in range(len(x)): found[i] = {call}"]
-    return numba.njit(**lean())(define("apply", ("x", "y", "found"), body, functions(careful)))
+    return numba.njit(**lean())(define("apply", ("x", "y", "found"), body, functions(reach)))
 
 
-def mapped(name, x, y=None, careful=True):
+def mapped(name, x, y=None, reach=Reach.ALL):
     call = f"{name}(x[i]{'' if y is None else ', y[i]'})" if name.isalpha() else name
     found = np.empty_like(x)
-    loop(call, careful)(x, x if y is None else y, found)
+    loop(call, reach)(x, x if y is None else y, found)
     return found
+
+
+def near_zeros(exponents):
+    """Continued fractions give the m for which m·2^e is closest to a multiple of π/2."""
+    for e in exponents:
+        with mpmath.workprec(400):
+            ratio = Fraction(int(mpmath.ldexp(2 / mpmath.pi, 300 + e)), 2**300)
+        for bits in (51, 52, 53):
+            yield math.ldexp(ratio.limit_denominator(2**bits).denominator, e)
 
 
 def arguments(name):
@@ -51,7 +62,8 @@ def arguments(name):
     if name in ANGLES:
         zeros = [float(k * mpmath.pi / 2) for k in 2 ** rng.uniform(0, 52, 1000) // 1]
         hardest = math.ldexp(6381956970095103, 797)  # the float closest to a multiple of π/2
-        sizes = np.concatenate([sizes, zeros, [hardest, 2 * hardest, 2.0**45]])
+        far = [*2 ** rng.uniform(44, 92, 1500), *near_zeros(range(-9, 41))]
+        sizes = np.concatenate([sizes, zeros, far, [hardest, 2 * hardest, 2.0**45, 2.0**90]])
     return np.concatenate([sizes, -sizes[::5]])
 
 
@@ -86,13 +98,15 @@ def test_powers_in_quarters(count):
     assert ulps(found, lambda v: mpmath.power(v, count / 4), x).max() <= 3 + count / 4
 
 
+@pytest.mark.parametrize("reach", [Reach.NEAR, Reach.WIDE])
 @pytest.mark.parametrize("name", RANGED)
-def test_quick_is_careful_to_the_bit_or_else_nan(name):
+def test_a_shorter_reach_gives_the_same_bits_or_else_nan(name, reach):
     x = np.append(arguments(name if name in ANGLES else "log"), SPECIAL)
     y = np.random.default_rng(0).normal(0, 2, len(x)) if name == "power" else None
-    quick, careful = mapped(name, x, y, careful=False), mapped(name, x, y)
+    quick, careful = mapped(name, x, y, reach), mapped(name, x, y)
     served = ~np.isnan(quick)
     assert served.sum() > 2000
+    assert name == "power" or np.array_equal(served, np.abs(x) < reach.value)
     assert np.array_equal(quick[served], careful[served])
 
 
@@ -117,5 +131,5 @@ def test_each_runs_in_vectors(name):
     if functions()["sin"] is math.sin:
         pytest.skip("this CPU has no fused multiply-add")
     mapped(name, np.ones(1), np.ones(1) if name == "power" else None)
-    (code,) = loop(f"{name}(x[i]{', y[i]' * (name == 'power')})", True).inspect_asm().values()
+    (code,) = loop(f"{name}(x[i]{', y[i]' * (name == 'power')})", Reach.ALL).inspect_asm().values()
     assert re.search(r"v(fn?madd\d+|sqrt)pd", code)

@@ -6,6 +6,7 @@ All are right to a few ulp, and need fused multiply-adds.
 import math
 import struct
 from collections.abc import Callable, Sequence
+from enum import Enum
 from functools import cache, reduce
 from typing import Any
 
@@ -16,11 +17,18 @@ from tcsde_cli.engines.compiled.instructions import Value
 # Each constant as a sum of floats, of which a fused multiply-add subtracts multiples exactly.
 _PI = (math.pi, 1.2246467991473532e-16, -2.9947698097183397e-33)
 _LN2 = (math.log(2), 2.3190468138462996e-17)
-LARGEST_ANGLE = 2.0**45  # above it, x/π no longer rounds to the nearest whole number reliably
 _BIAS = 1.5 * 2.0**52  # adding it rounds to a whole number, and leaves that in the low bits
 _TAN_EIGHTH = math.sqrt(2) - 1
 _ROOT_HALF = struct.unpack("q", struct.pack("d", math.sqrt(0.5)))[0]
 _ONE, _MANTISSA = 1023 << 52, 2**52 - 1
+
+
+class Reach(Enum):
+    """How large an angle is served. Each is slower than the last, and agrees with it to the bit."""
+
+    NEAR = 2.0**45  # above it, x/π no longer rounds to the nearest whole number reliably
+    WIDE = 2.0**90  # above it, nor does what the first 45 bits of 1/π leave of x/π
+    ALL = math.inf
 
 
 def _polynomial(x: Value, coefficients: Sequence[float]) -> Value:
@@ -66,48 +74,54 @@ def _within(x: Value, low: float, high: float) -> Value:
     return (x > high).choose(high, x)
 
 
-def sine(x: Value, careful: bool, shift: float = 0.0) -> Value:
-    """Compute sin(x + shift·π) as ±sin(r), with |r| ≤ π/2. Unless `careful`, NaN for a far x."""
+def sine(x: Value, reach: Reach, shift: float = 0.0) -> Value:
+    """Compute sin(x + shift·π) as ±sin(r), with |r| ≤ π/2. It is NaN beyond the reach."""
     biased = x.fma(1 / math.pi, shift) + _BIAS if shift else x.fma(1 / math.pi, _BIAS)
     turns = biased - _BIAS
-    r, inside = _remainder(x, turns - shift if shift else turns, _PI), abs(x) < LARGEST_ANGLE
+    r, inside = _remainder(x, turns - shift if shift else turns, _PI), abs(x) < Reach.NEAR.value
     far_r: Any = math.nan
-    if careful:
-        far_turns, far_r = _far_remainder(x, shift)
-        biased = inside.choose(biased, far_turns + _BIAS)
+    if reach is not Reach.NEAR:
+        far_biased, far_r = _far_remainder(x, reach, shift)
+        biased = inside.choose(biased, far_biased)
     value = _odd(inside.choose(r, far_r), mpmath.sin, 2.52, 8)  # a little over (π/2)²
     return (value.bits ^ (biased.bits << 63)).real
 
 
-def _far_remainder(x: Value, shift: float) -> tuple[Value, Value]:
+def _far_remainder(x: Value, reach: Reach, shift: float) -> tuple[Value, Value]:
     """Reduce as Payne and Hanek do: for x = m·2^e with m whole, x/π = m·(2^e/π mod 2) mod 2."""
-    exponent = (x.bits >> 52) & 2047
-    m = (x.bits - (exponent << 52) + ((1023 + 52) << 52)).real
-    first, *others = (
-        exponent.entry_of(f"inverse_pi_{k}", row) for k, row in enumerate(_inverse_pi())
-    )
+    if reach is Reach.WIDE:  # looking up the parts would double the cost
+        m = (abs(x) < reach.value).choose(x, math.nan)
+        first, *others = map(x.like, _inverse_pi(0, False))
+    else:
+        exponent = (x.bits >> 52) & 2047
+        m = (x.bits - (exponent << 52) + ((1023 + 52) << 52)).real
+        rows = enumerate(_inverse_pi_by_exponent())
+        first, *others = (exponent.entry_of(f"inverse_pi_{k}", row) for k, row in rows)
     head = m.fma(first, (m * (first * 0.5)).call("rint") * -2.0)  # exact
-    turns = (m.fma(others[0], head) + shift).call("rint")
-    fraction = head - (turns - shift)  # exact
+    rough = m.fma(others[0], head)
+    biased = (rough + shift if shift else rough) + _BIAS
+    turns = biased - _BIAS
+    fraction = head - (turns - shift if shift else turns)  # exact
     for part in others:
         fraction = m.fma(part, fraction)
-    return turns, fraction * math.pi
+    return biased, fraction * math.pi
+
+
+def _inverse_pi(e: int, reduced: bool) -> list[float]:
+    """Give 2^e/π in four parts. If `reduced`, it is modulo 2, and the parts have 52 bits each."""
+    places = (51, 103, 155, 207) if reduced else [place - e for place in (45, 98, 151, 204)]
+    with mpmath.workprec(1400):
+        rest, parts = mpmath.ldexp(1 / mpmath.pi, e), []
+        rest -= 2 * mpmath.nint(rest / 2) * reduced
+        for place in places:
+            parts.append(float(mpmath.ldexp(mpmath.nint(mpmath.ldexp(rest, place)), -place)))
+            rest -= parts[-1]
+    return parts
 
 
 @cache
-def _inverse_pi() -> list[tuple[float, ...]]:
-    """Tabulate 2^e/π mod 2 in four parts of 52 bits, for each value of a float's exponent."""
-    with mpmath.workprec(1400):
-        inverse = int(mpmath.ldexp(1 / mpmath.pi, 1300))
-    columns = []
-    for field in range(2047):
-        rest, parts = (inverse >> (1300 - 207 - (field - 1075))) % 2**208, []
-        rest -= 2**208 * (rest >= 2**207)
-        for place in (156, 104, 52, 0):
-            digits = (rest + (1 << place >> 1)) >> place
-            parts.append(math.ldexp(digits, place - 207))
-            rest -= digits << place
-        columns.append(parts)
+def _inverse_pi_by_exponent() -> list[tuple[float, ...]]:
+    columns = [_inverse_pi(e, 2.0**e * 2**52 >= Reach.WIDE.value) for e in range(-1075, 972)]
     return list(zip(*columns, [math.nan] * 4, strict=True))
 
 

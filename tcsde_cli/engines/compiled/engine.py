@@ -5,6 +5,7 @@ from itertools import chain
 
 from tcsde_cli.engines.compiled import clock, mover, normals, selftest
 from tcsde_cli.engines.compiled.compiler import SHELF
+from tcsde_cli.engines.compiled.elementary import Reach
 from tcsde_cli.engines.levels import Code, Fleet
 from tcsde_cli.model.clocks import Stable
 from tcsde_cli.noise.chunks import Chunk
@@ -22,7 +23,7 @@ class NumbaEngine:
 
     def check(self, codes: Sequence[Code], crossings: bool) -> None:
         """Raise a `RunError` unless what the programs need agrees with numpy."""
-        selftest.check_functions(chain(*codes), careful=False)
+        selftest.check_functions(chain(*codes), Reach.NEAR)
         if crossings:
             selftest.check_clock()
         if any(program.w for program in chain(*codes)):
@@ -32,7 +33,7 @@ class NumbaEngine:
         if crossings:
             clock.compiled()
         for code in codes:
-            mover.compiled(code, watched, False)
+            mover.compiled(code, watched, Reach.NEAR)
         if any(program.w for program in chain(*codes)):
             normals.compiled()
 

@@ -7,7 +7,7 @@ the rungs that are due take their jumps and their step, and then the gaps betwee
 import re
 
 from tcsde_cli.engines.compiled import steps
-from tcsde_cli.engines.compiled.elementary import LARGEST_ANGLE
+from tcsde_cli.engines.compiled.elementary import Reach
 from tcsde_cli.engines.compiled.steps import PITCH, TILE, over_paths, place
 from tcsde_cli.engines.compiled.vector_math import RANGED, SINES
 from tcsde_cli.engines.levels import Code
@@ -37,20 +37,28 @@ def scratch_rows(code: Code) -> int:
     return max(map(steps.scratch_rows, code))
 
 
-def kernel(code: Code, watched: bool, careful: bool) -> list[str]:
+def reaches(code: Code) -> list[Reach]:
+    """Give the kernels that a tile may need, from the quickest on."""
+    lines = [line for program in code for line in program.lines]
+    if not any(map(_RANGED.search, lines)):
+        return [Reach.NEAR]
+    turning = any(name in SINES for name in steps.functions_of_paths(lines))
+    return [reach for reach in Reach if turning or reach is not Reach.WIDE]
+
+
+def kernel(code: Code, watched: bool, reach: Reach) -> list[str]:
     """Write the body of `Engine.mover`. It takes the tiles that are `waiting`, and unmarks them.
 
-    Unless `careful`, it leaves as it was a tile that may be beyond the range of a quick function.
+    It leaves as it was a tile that may need a further reach.
     """
-    lines = [line for program in code for line in program.lines]
-    guarded = not careful and any(map(_RANGED.search, lines))
-    turning = guarded and any(name in SINES for name in steps.functions_of_paths(lines))
+    guarded = reach is not reaches(code)[-1]
+    turning = guarded and Reach.WIDE in reaches(code)
     own, stored = place(f"(q + {scratch_rows(code)}) * {PITCH}"), "state[q, uint(low + k)]"
 
     def over_state(line: str) -> list[str]:
         return ["for q in range(len(state)):", f"    for k in range(width): {line}"]
 
-    far = f"; lost += (abs({stored}) > {LARGEST_ANGLE}) & (abs({stored}) < inf)"
+    far = f"; lost += (abs({stored}) > {reach.value}) & (abs({stored}) < inf)"
     new_nan = f"lost += ({own} != {own}) & (abs({stored}) < inf)"
     tile = [
         "if not waiting[index]: continue",
@@ -70,7 +78,8 @@ def kernel(code: Code, watched: bool, careful: bool) -> list[str]:
         *over_state(f"{stored} = {own}"),
         "waiting[index] = False",
     ]
-    return ["use_widest_vectors()", "for index in range(len(waiting)):", *indented(tile)]
+    loop = ["for index in range(len(waiting)):", *indented(tile)]
+    return [f"use_widest_vectors()  # {reach}", *loop]
 
 
 def _of(column: str) -> str:

@@ -9,6 +9,7 @@ import numpy as np
 from tcsde_cli.arrays import Floats, Ints
 from tcsde_cli.engines.compiled import kernels, selftest, systems
 from tcsde_cli.engines.compiled.compiler import compile_loop
+from tcsde_cli.engines.compiled.elementary import Reach
 from tcsde_cli.engines.compiled.steps import PITCH, TILE
 from tcsde_cli.engines.compiled.vector_math import functions
 from tcsde_cli.engines.levels import Code, Fleet
@@ -17,6 +18,7 @@ from tcsde_cli.noise.chunks import Chunk
 _LINE = 64  # bytes in a line of the cache
 _NO_TRACES = np.zeros((0, 0, 0))
 _TRACE = kernels.RUNG.index("trace")
+_reaches = lru_cache(maxsize=128)(kernels.reaches)
 
 
 class Mover:
@@ -27,7 +29,6 @@ class Mover:
         level, newton, first = fleet.levels[0], code[0].newton, kernels.scratch_rows(code)
         self._fleet, self._code = fleet, code
         self._watched = fleet.traced or bool(fleet.gaps)
-        self._quick = compiled(code, self._watched, False)
         self._rungs, gaps = _tables(fleet, code, first)
         self._arguments = (
             *(fleet.state, fleet.unsolved, fleet.w, level.ends, self._rungs),
@@ -40,32 +41,34 @@ class Mover:
         """Do as `Engine.mover` says."""
         fleet, jumps, traces = self._fleet, chunk.jumps, _NO_TRACES
         waiting = np.ones(-(-chunk.w.shape[2] // TILE), bool)
-        if len(waiting) > 1 and len(jumps.path):
-            jumps = jumps[np.argsort((jumps.path // TILE).astype(np.int16), kind="stable")]
+        tiles = (jumps.path // TILE).astype(np.min_scalar_type(len(waiting)))  # for a radix sort
+        if len(waiting) > 1 and len(tiles):
+            jumps = jumps[tiles.argsort(kind="stable")]
         if fleet.traced:
             traces = fleet.open_traces(chunk)
             self._rungs[1:, _TRACE] = np.cumsum([len(track.trace) for track in fleet.tracks[:-1]])
         arguments = (
             *self._arguments,
             *(chunk.w, chunk.start, chunk.stop),
-            (jumps.path // TILE).searchsorted(np.arange(len(waiting) + 1)),
+            np.bincount(tiles + 1, minlength=len(waiting) + 1).cumsum(),
             *(jumps.path, jumps.step, jumps.fraction, jumps.mark, jumps.w, traces, waiting),
         )
-        self._quick(*arguments)
-        if waiting.any():
+        for reach in _reaches(self._code):
+            compiled(self._code, self._watched, reach)(*arguments)
+            if not waiting.any():
+                break
             for track in fleet.tracks if fleet.unsolved.any() else ():
-                track.unsolved &= np.isnan(track.x).any(axis=0)  # or a quick function has misled
-            compiled(self._code, self._watched, True)(*arguments)
+                track.unsolved &= np.isnan(track.x).any(axis=0)  # or too short a reach has misled
 
 
 @lru_cache(maxsize=128)
-def compiled(code: Code, watched: bool, careful: bool) -> Callable[..., None]:
+def compiled(code: Code, watched: bool, reach: Reach) -> Callable[..., None]:
     def scope() -> dict[str, Any]:
-        return {**functions(careful), "solve": systems.solve, "empty_system": systems.empty_system}
+        return {**functions(reach), "solve": systems.solve, "empty_system": systems.empty_system}
 
-    if careful:  # few runs need these, so they are checked only now
-        selftest.check_functions(code, careful)
-    source = kernels.kernel(code, watched, careful)
+    if reach is not Reach.NEAR:  # few runs need these, so they are checked only now
+        selftest.check_functions(code, reach)
+    source = kernels.kernel(code, watched, reach)
     return compile_loop(kernels.ARGUMENTS, source, scope, any("solve(" in s for s in source))
 
 

@@ -10,6 +10,7 @@ import numpy as np
 
 from tcsde_cli.engines.compiled import clock, normals
 from tcsde_cli.engines.compiled.compiler import compile_loop
+from tcsde_cli.engines.compiled.elementary import Reach
 from tcsde_cli.engines.compiled.vector_math import functions
 from tcsde_cli.errors import RunError
 from tcsde_cli.language.functions import NUMPY
@@ -25,25 +26,26 @@ _NORMALS = 50_000  # a dozen of which come from the ziggurat's tail
 _SECOND_ARGUMENTS = {"power": ", 0.7", "minimum": ", 0.7", "maximum": ", 0.7", "quarters": ", 7"}
 
 
-def check_functions(programs: Iterable[Program], careful: bool) -> None:
+def check_functions(programs: Iterable[Program], reach: Reach) -> None:
     """Refuse to go on if a function that the programs call differs from numpy's."""
     text = " ".join(line for program in programs for line in program.lines)
     if names := tuple(name for name in NUMPY if f"{name}(" in text):
-        _check_functions(names, careful)
+        _check_functions(names, reach)
 
 
 @cache
-def _check_functions(names: tuple[str, ...], careful: bool) -> None:
-    sizes = np.append(np.geomspace(1e-9, 600, 200), np.geomspace(1e3, 1e300, 50 * careful))
+def _check_functions(names: tuple[str, ...], reach: Reach) -> None:
+    large = np.geomspace(1e3, min(1e300, reach.value / 2), 50 * (reach is not Reach.NEAR))
+    sizes = np.append(np.geomspace(1e-9, 600, 200), large)
     x = np.concatenate([sizes, -sizes])
     calls = [f"{name}(x[i]{_SECOND_ARGUMENTS.get(name, '')})" for name in names]
     body = [
-        f"careful = {careful}",
+        f"reach = {reach.name!r}",
         "for i in range(len(x)):",
         *(f"    found[{k}, i] = {call}" for k, call in enumerate(calls)),
     ]
     ours, theirs = np.empty((2, len(names), len(x)))
-    compile_loop({"x": "f8[::1]", "found": "f8[:, ::1]"}, body, lambda: functions(careful))(x, ours)
+    compile_loop({"x": "f8[::1]", "found": "f8[:, ::1]"}, body, lambda: functions(reach))(x, ours)
     with np.errstate(all="ignore"):
         define("apply", ("x", "found"), body, NUMPY)(x, theirs)
         agree = np.isclose(ours, theirs, _TOLERANCE, 0, equal_nan=True).all(axis=1)

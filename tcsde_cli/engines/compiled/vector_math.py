@@ -1,8 +1,8 @@
 """The functions that generated code calls, for numba.
 
-A call to libm keeps a loop scalar, so they are our own. The quick ones of `RANGED` give NaN outside
-a range. The careful ones serve every argument, and inside that range agree to the bit, so no result
-depends on which was used. A CPU without fused multiply-adds gets libm's functions.
+A call to libm keeps a loop scalar, so they are our own. Those of `RANGED` give NaN beyond their
+`Reach`, and within it no result depends on which reach was used. A CPU without fused multiply-adds
+gets libm's functions.
 """
 
 import math
@@ -14,6 +14,7 @@ import numba
 import numpy as np
 
 from tcsde_cli.engines.compiled import elementary, instructions
+from tcsde_cli.engines.compiled.elementary import Reach
 from tcsde_cli.engines.compiled.instructions import Value, as_function
 from tcsde_cli.language.functions import SMOOTH, quarters
 
@@ -23,18 +24,18 @@ _TOTAL = ("exp", "log", "sinh", "cosh", "tanh", "asin", "acos", "atan")
 
 
 @cache
-def functions(careful: bool = False, moderate: bool = False) -> dict[str, Any]:
+def functions(reach: Reach = Reach.NEAR, moderate: bool = False) -> dict[str, Any]:
     """Give the counterpart of `functions.NUMPY`, and what loops need beside it.
 
     If `moderate`, exp and log are spared the arguments at which they overflow or have no value.
     """
-    sin, cos = (partial(elementary.sine, careful=careful, shift=shift) for shift in (0.0, 0.5))
+    sin, cos = (partial(elementary.sine, reach=reach, shift=shift) for shift in (0.0, 0.5))
     own = {name: getattr(elementary, name) for name in _TOTAL}
     own |= {"sin": sin, "cos": cos, "tan": lambda x: sin(x) / cos(x)}
     if moderate:
         own |= {"exp": elementary.moderate_exp, "log": elementary.moderate_log}
     fused = {name: as_function(formula) for name, formula in own.items()}
-    fused["power"] = as_function(partial(elementary.power, careful=careful), 2)
+    fused["power"] = as_function(partial(elementary.power, careful=reach is not Reach.NEAR), 2)
     return {
         **{name: getattr(math, name) for name in SMOOTH},  # compiled, they never raise
         **{"power": math.pow, "absolute": abs, "floor": np.floor, "uint": np.uint64},
