@@ -73,6 +73,34 @@ def test_same_tables_up_to_rounding(case):
 
 
 @needs_numba
+@pytest.mark.parametrize(("factor", "theta"), [("2^17", 1), ("2^62", 0)])
+def test_a_tile_with_one_huge_angle_is_taken_again(factor, theta):
+    """One path in a thousand has u^16 > 2^28, so some tiles need a further reach than the rest."""
+    model = {
+        "state": ["u", "x"],
+        "drift": [0, f"sin({factor}*u^16) - x"],
+        "diffusion": [[0], ["0.3*x"]],
+        "x0": [{"name": "normal", "mean": 0, "std": 1}, 1],
+    }
+    changes = {"model": model, "theta": theta, "samples": 5000, "norms": ["rms", "max"]}
+    plain, compiled = (run(engine=engine, **changes) for engine in ("numpy", "numba"))
+    assert not compiled.failures
+    np.testing.assert_allclose(*([r.error for r in one.errors] for one in (plain, compiled)), 1e-9)
+
+
+@needs_numba
+def test_the_ziggurat_s_curve_stays_within_the_bulge_of_each_chord():
+    from tcsde_cli.engines.compiled import normals
+
+    table = normals.with_scale(1.0)[:-1].reshape(7, 512)[:6, 1:256]
+    width, limit, floor, ceiling, slope, bulge = table
+    place = np.linspace(limit.view(np.int64), 2**52, 2001)
+    share = (np.exp(-((place * width) ** 2) / 2) - floor) / (ceiling - floor)
+    assert np.all(np.abs(share - slope * (2**52 - place)) < bulge)
+    assert np.median(bulge) < 0.01  # or it would save nothing
+
+
+@needs_numba
 def test_compiled_normals_are_numpy_s():
     from tcsde_cli.engines.compiled.engine import NumbaEngine
 

@@ -14,7 +14,7 @@ from tcsde_cli.execution.engines import choose_engine, repays_compiling
 from tests.support import finish, run, scalar, spawn, study, write_spec
 
 pytest.importorskip("numba")
-from tcsde_cli.engines.compiled import normals, selftest, vector_math
+from tcsde_cli.engines.compiled import elementary, normals, selftest, vector_math
 
 WAVY = scalar("sin(x)", "exp(-x^2)")
 
@@ -25,7 +25,8 @@ def test_compiled_code_that_differs_from_numpy_is_not_used(broken, monkeypatch):
         monkeypatch.setattr(selftest, check, getattr(selftest, check).__wrapped__)
     if broken == "sin":
         monkeypatch.setenv("TCSDE_CACHE", "off")
-        monkeypatch.setitem(vector_math.functions(False), "sin", vector_math.functions()["tanh"])
+        functions = vector_math.functions(elementary.Reach.NEAR)
+        monkeypatch.setitem(functions, "sin", functions["tanh"])
     else:
         sound = normals.with_scale
         monkeypatch.setattr(normals, "with_scale", lambda scale: sound(scale * (1 + 1e-9)))

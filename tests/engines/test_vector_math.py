@@ -17,7 +17,7 @@ from tcsde_cli.language.printing import define
 numba = pytest.importorskip("numba")
 from tcsde_cli.engines.compiled.compiler import lean  # noqa: E402
 from tcsde_cli.engines.compiled.elementary import Reach  # noqa: E402
-from tcsde_cli.engines.compiled.vector_math import RANGED, functions  # noqa: E402
+from tcsde_cli.engines.compiled.vector_math import KEPT, RANGED, functions  # noqa: E402
 
 SPECIAL = [0.0, -0.0, 1.0, -1.0, 1e-310, 1.7e308, -1.7e308, np.inf, -np.inf, np.nan]
 ANGLES = ("sin", "cos", "tan")
@@ -108,6 +108,15 @@ def test_a_shorter_reach_gives_the_same_bits_or_else_nan(name, reach):
     assert served.sum() > 2000
     assert name == "power" or np.array_equal(served, np.abs(x) < reach.value)
     assert np.array_equal(quick[served], careful[served])
+
+
+@pytest.mark.parametrize("name", KEPT)
+def test_two_halves_give_the_bits_of_the_whole(name):
+    x = np.append(arguments(name if name in SMOOTH else "log"), SPECIAL)
+    y = np.random.default_rng(0).normal(0, 2, len(x)) if name == "power" else None
+    given = "x[i]" if y is None else "x[i], y[i]"
+    halves = mapped(f"{name}_after({name}_ahead({given}), {given})", x, y)
+    assert np.array_equal(halves, mapped(name, x, y), equal_nan=True)
 
 
 @pytest.mark.parametrize("name", [*SMOOTH, "step"])

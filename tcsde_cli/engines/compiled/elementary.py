@@ -1,6 +1,6 @@
 """sin, exp, log and atan as polynomials, and the other functions as identities on them.
 
-All are right to a few ulp, and need fused multiply-adds.
+All are right to a few ulp, and need fused multiply-adds. Each marks its reduced argument as `kept`.
 """
 
 import math
@@ -83,8 +83,8 @@ def sine(x: Value, reach: Reach, shift: float = 0.0) -> Value:
     if reach is not Reach.NEAR:
         far_biased, far_r = _far_remainder(x, reach, shift)
         biased = inside.choose(biased, far_biased)
-    value = _odd(inside.choose(r, far_r), mpmath.sin, 2.52, 8)  # a little over (π/2)²
-    return (value.bits ^ (biased.bits << 63)).real
+    signed = (inside.choose(r, far_r).bits ^ (biased.bits << 63)).real
+    return _odd(signed.kept(), mpmath.sin, 2.52, 8)  # a little over (π/2)²
 
 
 def _far_remainder(x: Value, reach: Reach, shift: float) -> tuple[Value, Value]:
@@ -141,7 +141,7 @@ def _two_to(k: Value) -> Value:
 def _split_exp(x: Value) -> tuple[Value, Value]:
     """Give k and e, with exp(x) = 2^k·(1 + e)."""
     k = x.fma(1 / _LN2[0], _BIAS) - _BIAS
-    return k, _small_expm1(_remainder(x, k, _LN2))
+    return k.kept(), _small_expm1(_remainder(x, k, _LN2).kept())
 
 
 def _scaled(e: Value, k: Value) -> Value:
@@ -184,28 +184,34 @@ def cosh(x: Value) -> Value:
 
 
 def _split_log(x: Value) -> tuple[Value, Value]:
-    """Give k and log m, for a normal x = 2^k·m: that is 2·artanh((m − 1)/(m + 1))."""
+    """Give k and (m − 1)/(m + 1), whose artanh is half of log m, for a normal x = 2^k·m."""
     moved = x.bits + (_ONE - _ROOT_HALF)
     k = ((moved >> 52) | ((1023 + 52) << 52)).real - (2.0**52 + 1023)
     m = ((moved & _MANTISSA) + _ROOT_HALF).real
-    return k, _odd((m - 1.0) / (m + 1.0), mpmath.atanh, 0.02944, 7) * 2.0
+    return k, (m - 1.0) / (m + 1.0)
+
+
+def _log_of(ratio: Value) -> Value:
+    return _odd(ratio, mpmath.atanh, 0.02944, 7) * 2.0
 
 
 def _split_any_log(x: Value) -> tuple[Value, Value]:
     tiny = x < 1e-300
-    k, rest = _split_log(x * tiny.choose(2.0**100, 1.0))
-    return k - tiny.choose(100.0, 0.0), rest
+    k, ratio = _split_log(x * tiny.choose(2.0**100, 1.0))
+    return k - tiny.choose(100.0, 0.0), ratio
+
+
+def _joined_log(k: Value, ratio: Value) -> Value:
+    return _remainder(_log_of(ratio.kept()), -k.kept(), _LN2[::-1])
 
 
 def moderate_log(x: Value) -> Value:
     """Compute log x for a finite x from 1e-300 on only."""
-    k, rest = _split_log(x)
-    return _remainder(rest, -k, _LN2[::-1])
+    return _joined_log(*_split_log(x))
 
 
 def log(x: Value) -> Value:
-    k, rest = _split_any_log(x)
-    value = (x < math.inf).choose(_remainder(rest, -k, _LN2[::-1]), x)
+    value = (x < math.inf).choose(_joined_log(*_split_any_log(x)), x)
     return (x <= 0.0).choose(x.equals(0.0).choose(-math.inf, math.nan), value)
 
 
@@ -215,11 +221,11 @@ def power(x: Value, y: Value, careful: bool) -> Value:
     Unless `careful`, it is NaN for a negative x, and near the ends of float64.
     """
     size = abs(x)
-    k, rest = _split_any_log(size) if careful else _split_log(x)
-    high, rest = y * k, y * rest
+    k, ratio = _split_any_log(size) if careful else _split_log(x)
+    high, rest = y * k, y * _log_of(ratio)
     whole = rest.fma(1 / _LN2[0], high)
     whole = (_within(whole, -1100.0, 1100.0) if careful else whole).call("rint")
-    r = (high - whole + y.fma(k, -high)).fma(_LN2[0], rest)
+    r, whole = (high - whole + y.fma(k, -high)).fma(_LN2[0], rest).kept(), whole.kept()
     if not careful:
         served = (x > 1e-300) & (x < 1e300) & (abs(whole) < 1000.0)
         value = _small_expm1(r).fma(_two_to(whole), _two_to(whole))
@@ -242,7 +248,7 @@ def _angle(height: Value, width: Value) -> Value:
     above = steep.choose(-width, middle.choose(height - width, height))
     below = steep.choose(height, middle.choose(height + width, width))
     base = steep.choose(math.pi / 2, middle.choose(math.pi / 4, 0.0))
-    return base + _odd(above / below, mpmath.atan, 0.17158, 11)
+    return base.kept() + _odd((above / below).kept(), mpmath.atan, 0.17158, 11)
 
 
 def atan(x: Value) -> Value:

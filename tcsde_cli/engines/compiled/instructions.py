@@ -6,6 +6,7 @@ from typing import Any
 
 from llvmlite import ir
 from numba import types
+from numba.core import cgutils
 from numba.extending import intrinsic
 
 _REAL, _BITS = ir.DoubleType(), ir.IntType(64)
@@ -75,6 +76,10 @@ class Value:
         """The float that has these bits."""
         return Value(self.builder, self.builder.bitcast(self.code, _REAL))
 
+    def kept(self) -> "Value":
+        """Mark what one half of a formula hands to the other. See `as_halves`."""
+        return Value(self.builder, getattr(self.builder, "keep", lambda code: code)(self.code))
+
     def entry_of(self, name: str, table: Sequence[float]) -> "Value":
         """Use these bits as an index."""
         module = self.builder.module
@@ -92,8 +97,42 @@ def as_function(formula: Callable[..., Value], arity: int = 1) -> Any:
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         return formula(*(Value(builder, value) for value in values)).code
 
-    typed = types.float64(*[types.float64] * arity), generate
-    return intrinsic((lambda typing, x: typed) if arity == 1 else (lambda typing, x, y: typed))
+    return _typed(types.float64(*[types.float64] * arity), generate)
+
+
+def as_halves(formula: Callable[..., Value], count: int, arity: int = 1) -> tuple[Any, Any]:
+    """Make one function that gives the values that a formula has `kept`, and one that takes them
+    before its arguments and gives the result. LLVM drops from each what it does not need.
+    """
+    kept, floats = types.UniTuple(types.float64, count), [types.float64] * arity
+
+    def run(builder: Any, values: Any, keep: Callable[[Any], Any]) -> Any:
+        builder.keep = keep
+        result = formula(*(Value(builder, value) for value in values)).code
+        del builder.keep
+        return result
+
+    def ahead(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        found: list[Any] = []
+
+        def keep(code: Any) -> Any:
+            found.append(code)
+            return code
+
+        run(builder, values, keep)
+        return context.make_tuple(builder, kept, found + [_REAL(0)] * (count - len(found)))
+
+    def after(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        given = iter(cgutils.unpack_tuple(builder, values[0]))
+        return run(builder, values[1:], lambda _: next(given))
+
+    return _typed(kept(*floats), ahead), _typed(types.float64(kept, *floats), after)
+
+
+def _typed(signature: Any, generate: Callable[..., Any]) -> Any:
+    typed = signature, generate
+    takers = (lambda typing, a: typed, lambda typing, a, b: typed, lambda typing, a, b, c: typed)
+    return intrinsic(takers[len(signature.args) - 1])
 
 
 def with_whole_constant(formula: Callable[[Value, int], Value]) -> Any:

@@ -8,6 +8,7 @@ import ast
 import re
 from collections.abc import Sequence
 
+from tcsde_cli.engines.compiled.halves import MOST_KEPT, halved
 from tcsde_cli.language.functions import SMOOTH
 from tcsde_cli.language.printing import indented
 from tcsde_cli.schemes.implicit import Solve
@@ -17,7 +18,7 @@ TILE = 512  # paths that go through a chunk together, and stay in the nearest ca
 PITCH = TILE + 8  # rows that were a whole page apart would compete for their places in it
 
 # The functions that are polynomials, unless they are of the time alone.
-_CHAINS = re.compile(rf"\b(?!sqrt)({'|'.join(SMOOTH)}|power)\((?![^a-z]*E[^a-z]*\))")
+_CHAINS = re.compile(rf"\b(?!sqrt)({'|'.join(SMOOTH)}|power)(?:_after)?\((?![^a-z]*E[^a-z]*\))")
 _LONGEST_INTERLEAVED = 1500  # characters: a longer loop has enough to do, and is slow to compile
 _LONGEST_REPEATED = 400  # characters: a longer iteration gains little from a loop that is saved
 
@@ -28,8 +29,8 @@ def functions_of_paths(lines: Sequence[str]) -> list[str]:
 
 
 def scratch_rows(program: Program) -> int:
-    """Count what is kept of a tile between loops: stages, then what Newton's method holds."""
-    held = max((len(_held(solve)) for solve in program.solves), default=0)
+    """Count what is kept of a tile between loops: stages, then what one part of a step holds."""
+    held = max([MOST_KEPT, *(len(_held(solve)) for solve in program.solves)])
     return held + sum(len(solve.kept + solve.unknowns) for solve in program.solves)
 
 
@@ -74,7 +75,11 @@ def take_step(program: Program) -> list[str]:
         root = store(solve.unknowns, first=len(stages))
         stages += solve.unknowns
         lines += _newton(solve, opening, root, len(stages))
-    return lines + over_paths([*start, *load(stages), *program.step, *ending])
+    start += load(stages)
+    ahead, kept, after = halved(program.step, (line.split()[0] for line in start))
+    if kept:
+        lines += over_paths([*start, *ahead, *store(kept, first=len(stages))])
+    return lines + over_paths([*start, *load(kept, first=len(stages)), *after, *ending])
 
 
 def _held(solve: Solve) -> tuple[str, ...]:
@@ -151,7 +156,8 @@ def _negated(node: ast.expr, operator: ast.operator) -> ast.expr:
 def over_paths(body: list[str], plain: bool = False) -> list[str]:
     """Write a loop in which i is a path that still runs, and k its place in the tile."""
     text = " ".join(body)
-    count = 4 if 0 < len(functions_of_paths(body)) < 3 else 2
+    chains = len(functions_of_paths(body)) + 2 * text.count("_ahead(")  # these need many registers
+    count = 4 if 0 < chains < 3 else 2
     hint = [f"interleave({count})"] * (
         len(text) <= _LONGEST_INTERLEAVED and not plain and "solve(" not in text
     )

@@ -15,12 +15,13 @@ import numpy as np
 
 from tcsde_cli.engines.compiled import elementary, instructions
 from tcsde_cli.engines.compiled.elementary import Reach
-from tcsde_cli.engines.compiled.instructions import Value, as_function
+from tcsde_cli.engines.compiled.instructions import Value, as_function, as_halves
 from tcsde_cli.language.functions import SMOOTH, quarters
 
 SINES = ("sin", "cos", "tan")
 RANGED = (*SINES, "power")
 _TOTAL = ("exp", "log", "sinh", "cosh", "tanh", "asin", "acos", "atan")
+KEPT = {"sin": 1, "cos": 1} | dict.fromkeys(("tan", "power", *_TOTAL), 2)  # values, by each formula
 
 
 @cache
@@ -34,12 +35,20 @@ def functions(reach: Reach = Reach.NEAR, moderate: bool = False) -> dict[str, An
     own |= {"sin": sin, "cos": cos, "tan": lambda x: sin(x) / cos(x)}
     if moderate:
         own |= {"exp": elementary.moderate_exp, "log": elementary.moderate_log}
-    fused = {name: as_function(formula) for name, formula in own.items()}
-    fused["power"] = as_function(partial(elementary.power, careful=reach is not Reach.NEAR), 2)
+    own["power"] = partial(elementary.power, careful=reach is not Reach.NEAR)
+    libm = {name: getattr(math, name) for name in SMOOTH} | {"power": math.pow}
+    found = dict(libm)  # compiled, they never raise
+    for name, formula in own.items():
+        arity = 1 + (name == "power")
+        ahead, after = as_halves(formula, KEPT[name], arity)
+        if _has_fma():
+            found[name] = as_function(formula, arity)
+        else:
+            ahead, after = as_halves(lambda x, *_: x, KEPT[name], arity)[0], _whole(libm[name])
+        found |= {f"{name}_ahead": ahead, f"{name}_after": after}
     return {
-        **{name: getattr(math, name) for name in SMOOTH},  # compiled, they never raise
-        **{"power": math.pow, "absolute": abs, "floor": np.floor, "uint": np.uint64},
-        **(fused if _has_fma() else {}),
+        **found,
+        **{"absolute": abs, "floor": np.floor, "uint": np.uint64},
         "quarters": instructions.with_whole_constant(
             partial(quarters, sqrt=lambda x: x.call("sqrt"))
         ),
@@ -51,6 +60,10 @@ def functions(reach: Reach = Reach.NEAR, moderate: bool = False) -> dict[str, An
             for n in ("select", "fma", "interleave", "use_widest_vectors")
         },
     }
+
+
+def _whole(function: Any) -> Any:
+    return numba.njit(error_model="numpy")(lambda kept, *arguments: function(*arguments))
 
 
 def _unless_nan(x: Value, value: Value) -> Value:
