@@ -1,6 +1,6 @@
 """One pass over the noise that steps every method on every level."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from tcsde_cli.noise.chunks import Chunk, Noise, reaching
 
 # Called after each chunk with a track for each rung, in the ladder's order.
 Watcher = Callable[[Chunk, Sequence[Track]], None]
-Start = tuple[int, Sequence[Floats]]
+Start = tuple[int, Iterable[Floats]]
 
 
 @np.errstate(all="ignore")  # overflow stays in its path, and is counted at the end
@@ -74,7 +74,7 @@ class Flight:
 def _launch(ladder: Ladder, noise: Noise, traced: bool, start: Start, gaps: list[Gap]) -> Fleet:
     """Lay out a ladder's state."""
     (origin, states), rungs, count = start, ladder.rungs, len(noise.ends)
-    d, holds = len(states[0]), any(held for _, held in gaps)
+    d, holds = len(ladder.equation.x0), any(held for _, held in gaps)
     height = d * (1 + holds) + max(len(program.c) for program in ladder.programs)
     keys = list(dict.fromkeys((rung.ratio, rung.method.lands) for rung in rungs))
     places = [keys.index((rung.ratio, rung.method.lands)) for rung in rungs]
@@ -82,8 +82,8 @@ def _launch(ladder: Ladder, noise: Noise, traced: bool, start: Start, gaps: list
     unsolved, w = np.zeros((len(rungs), count), bool), np.zeros((len(keys), noise.rows, count))
     levels = [Level(*key, [], noise.ends, w[k], origin, noise.step) for k, key in enumerate(keys)]
     fleet = Fleet([], levels, places, gaps, traced, height, state, unsolved, w)
-    for k, (rung, x) in enumerate(zip(rungs, states, strict=True)):
-        program, own = ladder.program(rung.method), state[k * height :]
+    for k, (rung, program, x) in enumerate(zip(rungs, ladder.by_rung, states, strict=True)):
+        own = state[k * height :]
         own[:d], collected = x, own[d : d + len(program.c)]
         fleet.tracks.append(
             Track(program, rung.method.theta or 0.0, own[:d], collected, unsolved[k])

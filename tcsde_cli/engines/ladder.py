@@ -44,17 +44,15 @@ class Ladder:
     clock: Random | None = None  # what draws it, once the ladder is `on` a grid
 
     def program(self, method: Method) -> Program:
-        if method not in self._programs:
-            self._programs[method] = program(self.equation, method, self.newton, self.drawn)
-        return self._programs[method]
+        return program(self.equation, method, self.newton, self.drawn)
 
     @cached_property
-    def _programs(self) -> dict[Method, Program]:
-        return {}
+    def by_rung(self) -> tuple[Program, ...]:
+        return tuple(self.program(rung.method) for rung in self.rungs)
 
-    @property
+    @cached_property
     def programs(self) -> tuple[Program, ...]:
-        return tuple(dict.fromkeys(self.program(rung.method) for rung in self.rungs))
+        return tuple(dict.fromkeys(self.by_rung))
 
     @property
     def crossings(self) -> bool:

@@ -82,10 +82,11 @@ def _plain_sums(
 
 
 def _reduce_paths(plan: Plan, tracks: list[Track], times: Floats, columns: Ints) -> Sums:
-    states = [track.x.take(columns, axis=1) for track in tracks]
-    own_gaps = {key: row[columns] for track in tracks for key, row in track.gaps.items()}
+    own = slice(None) if len(columns) == len(times) else columns
+    states = [track.x[:, own] for track in tracks]
+    own_gaps = {key: row[own] for track in tracks for key, row in track.gaps.items()}
     series = tuple(Moments.of(observe(plan, *one, states, own_gaps)) for one in plan.series)
-    overflowed, unsolved = failures(states, np.array([track.unsolved[columns] for track in tracks]))
-    quadrature = quadrature_error(plan.study, times[columns], states[plan.comparisons[0].finest])
+    overflowed, unsolved = failures(states, np.array([track.unsolved[own] for track in tracks]))
+    quadrature = quadrature_error(plan.study, times[own], states[plan.comparisons[0].finest])
     statistics = {"quadrature": quadrature, "beyond": np.zeros(len(series))}
     return Sums(series, overflowed, unsolved, statistics)

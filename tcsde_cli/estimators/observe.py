@@ -48,6 +48,8 @@ def observe(
 def failures(states: Sequence[Floats], unsolved: Flags) -> Ints:
     """Count by rung the paths that overflowed, and under them those that Newton's method lost."""
     failed = np.array([~np.isfinite(state).all(axis=0) for state in states])
+    if not failed.any():
+        return np.zeros((2, len(states)), np.int64)
     return np.array([np.sum(failed & ~unsolved, axis=1), np.sum(failed & unsolved, axis=1)])
 
 

@@ -9,6 +9,7 @@ from itertools import product
 from tcsde_cli.analysis.sums import BY_TIME, LATE_WINDOWS, Places, time_groups
 from tcsde_cli.engines.ladder import NEVER, Ladder, Rung
 from tcsde_cli.engines.levels import Code, Pair
+from tcsde_cli.model.grids import Grid
 from tcsde_cli.schemes.built_in import BUILT_IN, closed_form
 from tcsde_cli.schemes.orders import Measure
 from tcsde_cli.schemes.scheme import Method
@@ -58,7 +59,13 @@ class Plan:
 
     def ladder_on(self, timing: Timing) -> Ladder:
         """Give the ladder as it runs on one clock. Its rungs are in the same order on all."""
-        return _on(self.ladder, timing.grid)
+        if timing.grid not in self._ladders:  # hashing a whole ladder for each task would show
+            self._ladders[timing.grid] = _on(self.ladder, timing.grid)
+        return self._ladders[timing.grid]
+
+    @cached_property
+    def _ladders(self) -> dict[Grid, Ladder]:
+        return {}
 
     def tier(self, depth: int) -> "Plan":
         """Give the plan of the paths that take only so many steps; 0 stands for all."""

@@ -41,7 +41,7 @@ _LARGEST_VALUE = 1e200  # stop while there is still room to add
 @dataclass(frozen=True)
 class _Particles:
     weights: Floats
-    states: Floats  # (rungs, d, columns)
+    states: list[Floats]  # (d, columns) for each rung
     unsolved: Flags  # (rungs, columns)
     columns: Ints  # each particle's: resampling moves no state until it is needed
 
@@ -59,7 +59,7 @@ def resampled(plan: Plan, engine: Engine, batch: Block, pulse: Callable[[], None
     x0 = ladder.equation.starts(generator(key, Stream.START), size)
     population = _Particles(
         np.full(size, 1 / size),
-        np.array([x0] * rungs),
+        [x0] * rungs,
         np.zeros((rungs, size), bool),
         np.arange(size),
     )
@@ -121,13 +121,12 @@ def _cross_window(
     copied = rng.permutation(len(ends))  # the horizons are sorted, so the particles must not be
     weights = np.append(population.weights * factors, population.weights[copied])
     columns = np.append(population.columns, population.columns[copied])
-    states = population.states.take(columns, axis=2)
-    tracks = simulate(ladder, engine, ladder.noise(batches), start=(origin, list(states)))
-    states = np.array([track.x for track in tracks])
+    states = (x.take(columns, axis=1) for x in population.states)
+    tracks = simulate(ladder, engine, ladder.noise(batches), start=(origin, states))
     unsolved = np.array([track.unsolved for track in tracks])
     if population.unsolved.any():
         unsolved |= population.unsolved[:, columns]
-    return _Particles(weights, states, unsolved, np.arange(len(weights)))
+    return _Particles(weights, [track.x for track in tracks], unsolved, np.arange(len(weights)))
 
 
 class _Tally:
@@ -143,7 +142,7 @@ class _Tally:
 
     def weighted(self, particles: _Particles, counted: slice, size: int) -> Floats:
         """Give weight times value. A row in which one of the `counted` has failed is given up."""
-        plan, states = self.plan, list(particles.states)
+        plan, states = self.plan, particles.states
         values = np.vstack([observe(plan, *series, states, {}) for series in plan.series])
         if not (finite := np.isfinite(values)).all():
             found = failures(
@@ -181,13 +180,14 @@ def _resample(
 ) -> tuple[Ints, Floats]:
     """Resample systematically. `sizes` is weight·|value|, with the solution in the rows named."""
     totals = sizes.sum(axis=1)
-    is_solution = np.isin(np.arange(len(sizes)), solutions)
-    chance = _SHARES[0] * weights / weights.sum()
+    is_solution = np.bincount(solutions, minlength=len(sizes)) > 0
+    factors = np.zeros(len(sizes))
     for share, rows in zip(_SHARES[1:], (is_solution, ~is_solution), strict=True):
         rows = rows & (totals > 0)
-        if rows.any():
-            chance += share * (sizes[rows] / totals[rows, None]).mean(axis=0)
+        factors[rows] = share / np.maximum(rows.sum() * totals[rows], 1e-300)
+    chance = _SHARES[0] * weights / weights.sum() + np.einsum("i,ik->k", factors, sizes)
     expected = chance * (len(weights) / chance.sum())  # offspring
-    marks = rng.random() + np.arange(len(weights))
-    chosen = np.cumsum(expected)[:-1].searchsorted(marks, side="right")
+    # The marks are a uniform plus 0, 1, 2, … Each particle takes those before the next one's first.
+    firsts = np.ceil(np.cumsum(expected)[:-1] - rng.random()).astype(np.int64)
+    chosen = np.bincount(firsts, minlength=len(weights))[: len(weights)].cumsum()
     return chosen, weights[chosen] / expected[chosen]

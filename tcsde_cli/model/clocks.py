@@ -211,8 +211,6 @@ def log_stable(rng: np.random.Generator, count: int, alpha: float) -> Floats:
     """Draw log S, where E[exp(-uS)] = exp(-u^α): Kanter's formula, in logs for α near 0 or 1."""
     angle = math.pi * (1 - rng.random(count))
     wait = rng.standard_exponential(count)
-    return (
-        alpha * np.log(np.sin(alpha * angle))
-        + (1 - alpha) * np.log(np.sin((1 - alpha) * angle) / wait)
-        - np.log(np.sin(angle))
-    ) / alpha
+    whole = np.sin(angle)
+    rest = np.log(np.sin((1 - alpha) * angle) / (wait * whole))
+    return np.log(np.sin(alpha * angle) / whole) + (1 - alpha) / alpha * rest

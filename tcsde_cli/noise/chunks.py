@@ -72,7 +72,7 @@ class Noise:
         self.step, self.m, self.levy, self.bridged = step, m, levy, bridged
         self.batches, self.areas, self.rows = batches, areas, m + areas + clocked
         joined = np.concatenate([batch.horizons for batch in batches])
-        order = np.argsort(-joined, kind="stable")
+        self._order = order = np.argsort(-joined, kind="stable")
         position = np.empty_like(order)
         position[order] = np.arange(len(order))
         self.horizons = joined[order]
@@ -85,7 +85,7 @@ class Noise:
     def starts(self, draw: Callable[[np.random.Generator, int], Floats]) -> Floats:
         """Give the paths' initial states. Each batch draws its own."""
         parts = [draw(generator(b.key, Stream.START), len(b.horizons)) for b in self.batches]
-        return np.ascontiguousarray(np.hstack(parts)[:, np.argsort(np.concatenate(self.columns))])
+        return np.hstack(parts).take(self._order, axis=1)
 
     def chunks(self, engine: Drawing) -> Iterator[Chunk]:
         """Draw the chunks in order. Each one's arrays are valid until the next is asked for."""
@@ -102,7 +102,8 @@ class Noise:
         buffer = np.zeros(max(min(_CHUNK_VALUES, total * last.size), last.size) + last.size)
         for opening in range(0, total, window):
             start, closing = opening, min(total, opening + window)
-            events = in_order([source.events(self, opening, closing) for source in sources])
+            parts = [source.events(self, opening, closing) for source in sources]
+            events = in_order(parts) if len(parts) > 1 else parts[0]
             while start < closing:
                 width = int(reaching(lengths, start + 1))
                 rows = max(1, _CHUNK_VALUES // (width * max(1, self.rows)))
@@ -210,13 +211,14 @@ class _Source:
             path = np.repeat(np.arange(count), counts)
             time = spans[path] * self.jumps.random(len(path))
             mark, kept = noise.levy.propose(self.jumps, len(path))
-            path, time, mark = path[kept], time[kept], mark[kept]
+            if not kept.all():
+                path, time, mark = path[kept], time[kept], mark[kept]
         if noise.bridged:
             ending = np.arange(self.running(stop), count)
             path = np.concatenate([path, ending])
             time = np.concatenate([time, self.horizons[ending] - start])
             mark = np.concatenate([mark, np.full(len(ending), np.nan)])
-        order = np.argsort(time, kind="stable")
+        order = np.argsort(time)  # only events of different paths can tie
         path, time, mark = path[order], time[order], mark[order]
         step = _lengths(time) - 1
         fraction = time - step

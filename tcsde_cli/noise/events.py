@@ -1,7 +1,7 @@
 """Jumps and horizons as points in time, and the Brownian path at them."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -19,7 +19,7 @@ class Events:
     w: Floats  # (events, rows): the noise there; until its chunk is drawn, only its bridge
 
     def __getitem__(self, which: slice | np.ndarray) -> "Events":
-        return Events(*(getattr(self, field.name)[which] for field in fields(self)))
+        return Events(*(column[which] for column in vars(self).values()))
 
 
 def no_events(rows: int) -> Events:
@@ -30,9 +30,7 @@ def no_events(rows: int) -> Events:
 
 def in_order(parts: Sequence[Events]) -> Events:
     """Merge events by their steps. Each path's stay in their order."""
-    events = Events(
-        *(np.concatenate([getattr(part, f.name) for part in parts]) for f in fields(Events))
-    )
+    events = Events(*map(np.concatenate, zip(*(vars(p).values() for p in parts), strict=True)))
     return events[np.argsort(events.step, kind="stable")]
 
 

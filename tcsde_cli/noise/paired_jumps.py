@@ -38,12 +38,12 @@ def paired_jumps(
     time = np.concatenate([length * rng.random(len(natural)), *added])
 
     factor, several = np.zeros(count), np.bincount(path)[path] > 1
+    owners, steps = np.divmod(np.sort((path * length + time.astype(np.int64))[several]), length)
+    index = np.arange(len(owners))
     for size in ratios:
-        cells = length // size
-        found, jumps = np.unique(
-            path[several] * cells + (time[several] // size).astype(np.int64), return_counts=True
-        )
-        pairs = np.bincount(found // cells, jumps * (jumps - 1) / 2, count)
-        factor += pairs / max(mean**2 / (2 * cells), 1e-300) / len(ratios)
+        opens = np.diff(owners * length + steps // size, prepend=-1) != 0
+        earlier = index - np.maximum.accumulate(index * opens)  # in the same step: each is a pair
+        expected = max(mean**2 / (2 * (length // size)), 1e-300)
+        factor += np.bincount(owners, earlier, count) / expected / len(ratios)
     mark, kept = levy.propose(rng, len(path))
     return (path[kept], time[kept], mark[kept]), 1 / (1 - _SHARE + _SHARE * factor)
