@@ -99,7 +99,8 @@ class Noise:
             window = max(1, int(min(2.0**53, JUMPS_PER_WINDOW / self.levy.intensity / self.step)))
         last = np.zeros((self.rows, len(lengths)))
         free = np.zeros((self.areas, len(lengths)))  # the sum of the areas' normals so far
-        buffer = np.zeros(max(min(_CHUNK_VALUES, total * last.size), last.size) + last.size)
+        room = np.zeros if self.areas else np.empty  # only areas compute beyond a path's end
+        buffer = room(max(min(_CHUNK_VALUES, total * last.size), last.size) + last.size)
         for opening in range(0, total, window):
             start, closing = opening, min(total, opening + window)
             parts = [source.events(self, opening, closing) for source in sources]
