@@ -11,7 +11,7 @@ from tcsde_cli.estimators.blocks import tiers
 from tcsde_cli.estimators.plan import Plan
 
 ENGINES = ("numba", "numpy")  # stored blocks are preferred in this order
-_START_SECONDS = 1.7  # to import numba and compile the noise
+_START_SECONDS = 2.8  # to import numba and compile the noise
 _CLOCK_SECONDS = 2.5  # to compile the stable clock of the physical grid
 _SECONDS_A_CHARACTER = 1.5e-3  # of the code that is compiled
 

@@ -1,6 +1,7 @@
 """Users' schemes with vectors, lists and stages."""
 
 import math
+from functools import cache
 
 import numpy as np
 import pytest
@@ -10,7 +11,7 @@ from hypothesis import strategies as st
 from tcsde_cli import SpecError
 from tcsde_cli.analysis.verdicts import foresee
 from tcsde_cli.engines.systems import solve_systems
-from tests.support import ENGINES, run, scalar, series, study
+from tests.support import ENGINES, needs_numba, run, scalar, series, study
 
 PLANE = {"state": ["p", "q"], "drift": ["q", "-sin(p)"], "diffusion": [[0], [0.3]], "x0": [1, 0]}
 THREE = {
@@ -103,9 +104,49 @@ def test_a_sparse_implicit_system_is_its_dense_solve(engine):
     assert row.error == pytest.approx(np.linalg.norm(ends[0] - ends[1]), rel=1e-10)
 
 
+@needs_numba
+def test_a_step_may_solve_several_systems():
+    """Two linear stages in one loop, and then Newton's method."""
+    names = list("abcd")
+    drift = [f"{names[k - 1]}/2 - {name}" for k, name in enumerate(names)]
+    model = {
+        "state": names,
+        "drift": drift,
+        "diffusion": [[f"{n}/4"] for n in names],
+        "x0": [1, 2, 3, 4],
+    }
+    stages = {"u": "x + dt*f(E, u)", "v": "u + dt*f(E, v)/2"}
+    update = "(u + v)/2 + dt*f(E, sin(x_next)) + g(E, x)*dW"
+    scheme = {"name": "own", "stages": stages, "update": update}
+    found = (
+        run(engine=engine, model=model, scheme=scheme, samples=700) for engine in ("numpy", "numba")
+    )
+    np.testing.assert_allclose(*([row.error for row in one.errors] for one in found), rtol=1e-9)
+
+
+@cache
+def compiled_solver():
+    import numba
+
+    from tcsde_cli.engines.compiled.systems import LANES, entries, solve
+
+    compiled = numba.njit(lambda a, live, size, paths: solve(a, live, size, paths, True))
+
+    def solver(system, size, _):
+        a, live = np.full((entries(size), LANES), np.nan), np.zeros(entries(size), bool)
+        for (i, j), row in system.items():
+            a[i * (size + 1) + j, : len(row)], live[i * (size + 1) + j] = row, True
+        compiled(a.ravel(), live, size, np.uint64(len(row)))
+        return a[size :: size + 1, : len(row)]
+
+    return solver
+
+
+@pytest.mark.parametrize("engine", ENGINES)
 @settings(max_examples=40)
 @given(st.integers(0, 10**6), st.integers(4, 12), st.floats(0.1, 1))
-def test_systems_are_solved_whatever_their_pivots(seed, size, density):
+def test_systems_are_solved_whatever_their_pivots(engine, seed, size, density):
+    solver = solve_systems if engine == "numpy" else compiled_solver()
     rng = np.random.default_rng(seed)
     pattern = (rng.random((size, size)) < density) | np.eye(size, dtype=bool)[::-1]
     matrices = rng.normal(size=(6, size, size)) * pattern + 4 * np.eye(size) * pattern * (seed % 2)
@@ -114,7 +155,7 @@ def test_systems_are_solved_whatever_their_pivots(seed, size, density):
     right = np.einsum("pij,pj->pi", matrices, wanted)
     system |= {(i, size): right[:, i] for i in range(size)}
     with np.errstate(all="ignore"):
-        found = solve_systems(system, size, True).T * np.sign(np.linalg.det(matrices))[:, None]
+        found = solver(system, size, True).T * np.sign(np.linalg.det(matrices))[:, None]
     assert np.all(np.abs(found - wanted).max(axis=1) < 1e-12 * np.linalg.cond(matrices))
 
 

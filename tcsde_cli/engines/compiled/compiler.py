@@ -37,24 +37,19 @@ _WITHOUT_EFFECT = ("NUM_THREADS", "CACHE_DIR")  # in the names of numba's settin
 
 
 def compile_loop(
-    arguments: dict[str, str],
-    body: Sequence[str],
-    scope: Callable[[], dict[str, Any]],
-    allocates: bool = False,
+    arguments: dict[str, str], body: Sequence[str], scope: Callable[[], dict[str, Any]]
 ) -> Callable[..., Any]:
     """Compile generated lines with numba, or load them. `arguments` gives each one's type.
 
     `scope` is asked only to compile. It must follow from the lines and the files of `_SOURCES`.
     """
     signature = f"void({', '.join(arguments.values())})"
-    key = hashlib.sha256(repr([_environment(), arguments, allocates, *body]).encode()).hexdigest()
+    key = hashlib.sha256(repr([_environment(), arguments, *body]).encode()).hexdigest()
     # Loaded code is looked up by its name, which two loops must therefore never share.
-    name, options = f"loop_{key}", lean(allocates)
+    name, options = f"loop_{key}", lean()
     if stored := SHELF.load(key):
         try:
-            return _loaded(
-                stored, numba.njit(**options)(define(name, [*arguments], ["pass"], {})), allocates
-            )
+            return _loaded(stored, numba.njit(**options)(define(name, [*arguments], ["pass"], {})))
         except Exception as error:  # this is numba's private interface, and may change
             SHELF.trouble = f"this numba cannot load it: {error!r}"
     loop: Any = numba.njit(signature, **options)(
@@ -69,7 +64,7 @@ def compile_loop(
     return loop
 
 
-def lean(allocates: bool = False) -> dict[str, Any]:
+def lean() -> dict[str, Any]:
     """Give numba's options.
 
     No fastmath: it assumes NaN away, and lets rounding depend on a path's place in a vector.
@@ -77,15 +72,13 @@ def lean(allocates: bool = False) -> dict[str, Any]:
     compile.
     """
     options = {"error_model": "numpy", "nogil": True, "no_rewrites": True, "no_cfunc_wrapper": True}
-    return {**options, "_nrt": allocates}
+    return {**options, "_nrt": False}
 
 
-def _loaded(stored: bytes, loop: Any, allocates: bool) -> Callable[..., Any]:
+def _loaded(stored: bytes, loop: Any) -> Callable[..., Any]:
     from numba.core.compiler_lock import global_compiler_lock
 
     with global_compiler_lock:
-        if allocates:  # this takes half a second, and starts numba's memory manager
-            cpu_target.target_context.refresh()
         loop.add_overload(CompileResult._rebuild(cpu_target.target_context, *pickle.loads(stored)))
     loop.disable_compile()
     return loop

@@ -7,6 +7,7 @@ two short loops far better than one long one. The numbers are the same to the bi
 import ast
 from collections.abc import Iterable, Sequence
 
+from tcsde_cli.engines.compiled.loops import names
 from tcsde_cli.engines.compiled.vector_math import KEPT
 
 MOST_KEPT = 4  # a step with more has enough chains to overlap, and the cache is small
@@ -24,10 +25,6 @@ def halved(lines: Sequence[str], varying: Iterable[str]) -> tuple[list[str], lis
     return cutter.ahead, cutter.kept, after
 
 
-def _names(node: ast.AST, use: type = ast.expr_context) -> set[str]:
-    return {n.id for n in ast.walk(node) if isinstance(n, ast.Name) and isinstance(n.ctx, use)}
-
-
 class _Cutter(ast.NodeTransformer):
     def __init__(self, varying: set[str]) -> None:
         self.ahead, self.kept = list[str](), list[str]()
@@ -36,7 +33,7 @@ class _Cutter(ast.NodeTransformer):
 
     def cut(self, line: str) -> str:
         statement = self.visit(ast.parse(line).body[0])
-        used, made = _names(statement), _names(statement, ast.Store)
+        used, made = names(statement), names(statement, ast.Store)
         if used & self._varying:
             self._varying |= made
         if used & self._late:
@@ -47,7 +44,7 @@ class _Cutter(ast.NodeTransformer):
 
     def visit_Call(self, node: ast.Call) -> ast.AST:
         self.generic_visit(node)
-        name, used = ast.unparse(node.func), _names(node)
+        name, used = ast.unparse(node.func), names(node)
         if name not in KEPT or used & self._late or not used & self._varying:
             return node
         own = [f"kept{len(self.kept) + k}" for k in range(KEPT[name])]

@@ -8,7 +8,8 @@ import re
 
 from tcsde_cli.engines.compiled import steps
 from tcsde_cli.engines.compiled.elementary import Reach
-from tcsde_cli.engines.compiled.steps import PITCH, TILE, over_paths, place
+from tcsde_cli.engines.compiled.loops import functions_of_paths, over_paths
+from tcsde_cli.engines.compiled.steps import PITCH, TILE, place
 from tcsde_cli.engines.compiled.vector_math import RANGED, SINES
 from tcsde_cli.engines.levels import Code
 from tcsde_cli.language.printing import indented
@@ -23,6 +24,7 @@ ARGUMENTS = {
     **{"state": _ROWS, "unsolved": "b1[:, ::1]", "w_last": _CUBE, "ends": _WHOLES},
     **{"rungs": _TABLE, "thetas": "f8[::1]", "gaps": _TABLE, "origin": "i8", "fine": "f8"},
     **{"tolerance": "f8", "max_iterations": "i8", "tile": "f8[::1]"},
+    **{"matrix": "f8[::1]", "live": "b1[::1]"},  # room for `systems`
     # Then the chunk. Its jumps are sorted by tile, and each tile's begin at its entry of `bounds`.
     **{"w": _CUBE, "start": "i8", "stop": "i8", "bounds": _WHOLES},
     **{"path": _WHOLES, "when": _WHOLES, "fraction": "f8[::1]", "mark": "f8[::1]", "w_at": _ROWS},
@@ -42,7 +44,7 @@ def reaches(code: Code) -> list[Reach]:
     lines = [line for program in code for line in program.lines]
     if not any(map(_RANGED.search, lines)):
         return [Reach.NEAR]
-    turning = any(name in SINES for name in steps.functions_of_paths(lines))
+    turning = any(name in SINES for name in functions_of_paths(lines))
     return [reach for reach in Reach if turning or reach is not Reach.WIDE]
 
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from functools import lru_cache
-from typing import Any
 
 import numpy as np
 
@@ -10,6 +9,7 @@ from tcsde_cli.arrays import Floats, Ints
 from tcsde_cli.engines.compiled import kernels, selftest, systems
 from tcsde_cli.engines.compiled.compiler import compile_loop
 from tcsde_cli.engines.compiled.elementary import Reach
+from tcsde_cli.engines.compiled.loops import system_entries
 from tcsde_cli.engines.compiled.steps import PITCH, TILE
 from tcsde_cli.engines.compiled.vector_math import functions
 from tcsde_cli.engines.levels import Code, Fleet
@@ -35,6 +35,7 @@ class Mover:
             *(np.array([track.theta for track in fleet.tracks], float), gaps),
             *(level.origin, level.fine, newton.tolerance, newton.max_iterations),
             _aligned((first + len(fleet.state)) * PITCH),
+            *(_aligned(_entries(code) * systems.LANES), np.empty(_entries(code), bool)),
         )
 
     def move(self, chunk: Chunk) -> None:
@@ -63,13 +64,17 @@ class Mover:
 
 @lru_cache(maxsize=128)
 def compiled(code: Code, watched: bool, reach: Reach) -> Callable[..., None]:
-    def scope() -> dict[str, Any]:
-        return {**functions(reach), "solve": systems.solve, "empty_system": systems.empty_system}
-
     if reach is not Reach.NEAR:  # few runs need these, so they are checked only now
         selftest.check_functions(code, reach)
     source = kernels.kernel(code, watched, reach)
-    return compile_loop(kernels.ARGUMENTS, source, scope, any("solve(" in s for s in source))
+    return compile_loop(
+        kernels.ARGUMENTS, source, lambda: {**functions(reach), "solve": systems.solve}
+    )
+
+
+@lru_cache(maxsize=128)
+def _entries(code: Code) -> int:
+    return max(system_entries(program.lines) for program in code)
 
 
 def _tables(fleet: Fleet, code: Code, first: int) -> tuple[Ints, Ints]:

@@ -5,11 +5,10 @@ first rows are for stages and Newton's method, and the rung's own begin at `base
 """
 
 import ast
-import re
 from collections.abc import Sequence
 
 from tcsde_cli.engines.compiled.halves import MOST_KEPT, halved
-from tcsde_cli.language.functions import SMOOTH
+from tcsde_cli.engines.compiled.loops import over_paths
 from tcsde_cli.language.printing import indented
 from tcsde_cli.schemes.implicit import Solve
 from tcsde_cli.schemes.programs import Program
@@ -17,15 +16,7 @@ from tcsde_cli.schemes.programs import Program
 TILE = 512  # paths that go through a chunk together, and stay in the nearest cache
 PITCH = TILE + 8  # rows that were a whole page apart would compete for their places in it
 
-# The functions that are polynomials, unless they are of the time alone.
-_CHAINS = re.compile(rf"\b(?!sqrt)({'|'.join(SMOOTH)}|power)(?:_after)?\((?![^a-z]*E[^a-z]*\))")
-_LONGEST_INTERLEAVED = 1500  # characters: a longer loop has enough to do, and is slow to compile
 _LONGEST_REPEATED = 400  # characters: a longer iteration gains little from a loop that is saved
-
-
-def functions_of_paths(lines: Sequence[str]) -> list[str]:
-    """Name each call of a polynomial that is made for every path."""
-    return _CHAINS.findall(" ".join(lines))
 
 
 def scratch_rows(program: Program) -> int:
@@ -151,17 +142,6 @@ class _Fusion(ast.NodeTransformer):
 
 def _negated(node: ast.expr, operator: ast.operator) -> ast.expr:
     return ast.UnaryOp(ast.USub(), node) if isinstance(operator, ast.Sub) else node
-
-
-def over_paths(body: list[str], plain: bool = False) -> list[str]:
-    """Write a loop in which i is a path that still runs, and k its place in the tile."""
-    text = " ".join(body)
-    chains = len(functions_of_paths(body)) + 2 * text.count("_ahead(")  # these need many registers
-    count = 4 if 0 < chains < 3 else 2
-    hint = [f"interleave({count})"] * (
-        len(text) <= _LONGEST_INTERLEAVED and not plain and "solve(" not in text
-    )
-    return ["for k in range(size):", *indented(["i = uint(low + k)", *body, *hint])]
 
 
 def place(base: str, row: int = 0) -> str:
