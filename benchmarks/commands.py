@@ -11,7 +11,7 @@ import tempfile
 from functools import partial
 from pathlib import Path
 
-from benchmarks.racing import on_one_core, race
+from benchmarks.racing import as_installed, on_one_core, race
 from benchmarks.studies import STUDIES
 
 ROOT = Path(__file__).parent.parent
@@ -47,6 +47,8 @@ def main(commit: str = _RELEASE) -> None:
             input=subprocess.check_output(["git", "archive", commit], cwd=ROOT),
             check=True,
         )
+        as_installed(old)
+        as_installed(ROOT)
         for name, study in STUDIES.items():
             (old / f"{name}.json").write_text(json.dumps(study.spec))
 

@@ -16,7 +16,10 @@ from pathlib import Path
 
 import numpy as np
 
-CONFIG = Path(__file__).parent.parent / "configs/strong/paper.yaml"
+from benchmarks.racing import as_installed
+
+ROOT = Path(__file__).parent.parent
+CONFIG = ROOT / "configs/strong/paper.yaml"
 TIMES = sum(math.cos(math.pi * alpha / 2) / math.gamma(1 + alpha) for alpha in (0.45, 0.9))
 NORMALS = 5000 * 2**16 * TIMES
 
@@ -63,6 +66,7 @@ def measure(
 def main(engines: list[str]) -> None:
     print("| engine | run | workers | wall, s | CPU, s | CPU, units | peak MB |")
     print("| --- " * 7 + "|")
+    as_installed(ROOT)
     for engine in engines:
         measure(engine, ["--samples", "2"], 1, 1)  # fills the cache
         found: list[list[list[float]]] = [[] for _ in RUNS[engine]]

@@ -1,9 +1,11 @@
 """Timing contestants fairly."""
 
+import compileall
 import gc
 import os
 import time
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -12,6 +14,11 @@ import numpy as np
 def on_one_core() -> None:
     if hasattr(os, "sched_setaffinity"):  # before JAX starts its threads
         os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})
+
+
+def as_installed(source: Path) -> None:
+    """Byte-compile the tcsde in a folder, as pip would. Python may be set never to do so."""
+    compileall.compile_dir(source / "tcsde_cli", quiet=1)
 
 
 def race(runners: dict[str, Callable[[], Any]], rounds: int) -> dict[str, tuple[float, Any]]:
