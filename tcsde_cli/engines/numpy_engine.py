@@ -149,13 +149,15 @@ def _take_jumps(level: Level, events: Events, step: int, w_before: Floats) -> No
     path, point = events.path, step * level.ratio
     time = np.float64((level.origin + point) * level.fine)
     dt = (events.step - point + events.fraction) * level.fine
-    before = w_before[:, path]
+    before = w_before.take(path, axis=1)
     given = time, dt, np.float64(level.ratio * level.fine), events.w.T - before, before
     for track in level.tracks:
-        event = _jumper(track.program)
-        values = event(*given, track.theta, events.mark, *track.x[:, path], *track.c[:, path])
-        for row, value in zip((*track.x, *track.c), values, strict=True):
-            row[path] = value
+        rows = (*track.x, *track.c)
+        olds = [row.take(path) for row in rows]
+        news = _jumper(track.program)(*given, track.theta, events.mark, *olds)
+        for row, old, new in zip(rows, olds, news, strict=True):
+            if new is not old:
+                row[path] = new
 
 
 @lru_cache(maxsize=64)
@@ -198,20 +200,22 @@ def _newton(
     iterate: Callable[..., Any], y: list[Any], known: list[Any], limits: Newton, unsolved: Any
 ) -> Floats:
     """Iterate each path until its own correction is small, so that no path affects another."""
-    result = np.full((len(y), len(unsolved)), np.nan)
-    left = np.arange(len(unsolved))
-    y = [value if np.ndim(value) else np.full(len(left), value) for value in y]
+    count = len(unsolved)
+    result, left = np.empty((len(y), count)), np.arange(count)
+    y = [value if np.ndim(value) else np.full(count, value) for value in y]
     start = [*y, *known]
     for _ in range(limits.max_iterations):
         excess, *y = iterate(*y, *known)
-        going = excess > 0
-        if not going.all():
-            done = excess <= 0
-            result[:, left[done]] = [value[done] for value in y]
-            left, y = left[going], [value[going] for value in y]
-            known = [value[going] if np.ndim(value) else value for value in known]
+        going = np.flatnonzero(excess > 0)  # indices are several times quicker than a mask
+        if len(going) < len(left):
+            for row, value in zip(result, y, strict=True):
+                row[left if len(left) < count else slice(None)] = value
+            result[:, left[np.isnan(excess)]] = np.nan
+            left, y = left.take(going), [value.take(going) for value in y]
+            known = [value.take(going) if np.ndim(value) else value for value in known]
         if not len(left):
             break
+    result[:, left] = np.nan
     if np.isnan(result[0]).any():  # a path that came in overflowed is not Newton's failure
         unsolved |= np.isnan(result[0]) & np.isfinite(np.broadcast_arrays(*start)).all(axis=0)
     return result
