@@ -68,6 +68,9 @@ def main(commit: str = _RELEASE) -> None:
                 **both(old / f"{name}.json", "numpy", "--no-plots", kind=STUDIES[name].kind),
             )
 
+        start = both(old / "ladder.json", "numpy", "--no-plots", "--samples", "2")
+        _compare("of which start-up and analysis", 7, **start)
+
         small = partial(command, ROOT, old / "ladder.json")
         engines = {e: partial(small, e, "--samples", "200") for e in ("numba", "numpy")}
         engines["numba"]()
