@@ -57,12 +57,12 @@ moments: $(VENV)/has-dev
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m benchmarks.moments
 
 bench: $(VENV)/has-bench
-	$(BIN)/python -m benchmarks.suite
+	$(BIN)/python -m benchmarks.suite --rounds 5
 	$(BIN)/python -m benchmarks.cliffs
 	$(BIN)/python -m benchmarks.recipe
 	$(BIN)/python -m benchmarks.paper
 	$(BIN)/python -m benchmarks.commands
-	$(BIN)/python -m benchmarks.formulas
+	TCSDE_CACHE=off $(BIN)/python -m benchmarks.formulas
 
 # The environment is made on first use, and only with what a target needs.
 EXTRAS-dev := [fast,cluster,test,lint]
